@@ -1,0 +1,1 @@
+"""The application: commands, screens, the central server and the estimators."""

@@ -1,0 +1,1 @@
+"""How records are kept and travel: changes, merging, batches, stores and transports."""
