@@ -1,0 +1,193 @@
+"""The one reader and writer of CSV files."""
+
+import csv
+import datetime as dt
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from forms.errors import Refusal
+from forms.text_files import read_text
+from forms.wording import counted, listed, quoted
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_ROWS = 50
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# Text that already has apostrophes before the sign gains one too, so that taking one off is always right.
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+_NumberedCells = tuple[int, list[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`number` is the row as a spreadsheet shows it. `cells` has trimmed text for every column, "" where blank."""
+
+    number: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's rows. `notes` says what was assumed or skipped, and is meant for the user."""
+
+    name: str
+    columns: tuple[str, ...]
+    rows: list[Row]
+    notes: list[str]
+
+
+def column_key(header: str) -> str:
+    """`Length (mm)` is `length_mm`, and `Guided?` is `guided`."""
+    return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
+
+
+def read_table(path: Path, *, encoding: str | None = None) -> Table:
+    """Read a delimited text file as people and spreadsheets save it, or refuse with the place that is wrong."""
+    name = path.name
+    text, notes = read_text(path, encoding=encoding)
+    if declared := _SEPARATOR_LINE.match(text):
+        text, separator = text[declared.end() :], declared[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
+    lines = list(_filled_lines(text, separator, name))
+    if not lines:
+        raise Refusal(f"{name} is empty. It needs at least a row of column names.")
+    start = _header_position(lines[:_SAMPLE_ROWS])
+    if start:
+        notes.append(
+            f"{name}: the column names are in row {lines[start][0]}; skipped {counted(start, 'title row')} above."
+        )
+    positions = _column_positions(name, lines[start])
+    rows = _rows(name, lines[start][1], positions, lines[start + 1 :], notes)
+    return Table(name, tuple(positions), rows, notes)
+
+
+def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object] | Sequence[object]]) -> None:
+    """Write rows, given by column name or in column order, with ISO dates, `true`, `false` and blanks for None.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe, which `read_table` takes off again.
+    """
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_written, columns))
+    for row in rows:
+        writer.writerow(map(_written, map(row.get, columns) if isinstance(row, Mapping) else row))
+
+
+def _written(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    text = str(value).strip().replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _read(cell: str) -> str:
+    text = cell.strip()
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
+def _filled_lines(text: str, separator: str, name: str) -> Iterator[_NumberedCells]:
+    if '" ' in text:
+        # Strict parsing is what finds an unclosed quote, but it also rejects harmless spaces after a closed one.
+        padded = rf'(?:^|(?<={re.escape(separator)})) *+("(?:[^"]++|"")*+") *'
+        text = re.sub(padded, r"\1", text, flags=re.MULTILINE)
+    number = 0
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+        for number, raw in enumerate(reader, 1):
+            if any(cells := [_read(cell) for cell in raw]):
+                yield number, cells
+    except csv.Error as error:
+        cause = "is too long, or opens a quote" if "limit" in str(error) else "opens a quote"
+        raise Refusal(
+            f'{name}, row {number + 1}: a cell {cause} (") that is not closed at the end of the cell.'
+        ) from None
+
+
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    """How well a separator explains the top of the file: the rows as wide as the header, then that width."""
+    lines: list[_NumberedCells] = []
+    with suppress(Refusal):
+        lines.extend(islice(_filled_lines(text[: 2**20], separator, ""), _SAMPLE_ROWS))
+    if not lines:
+        return 0, 0
+    start = _header_position(lines)
+    width = len(lines[start][1])
+    return (sum(len(cells) == width for _, cells in lines[start:]), width) if width > 1 else (0, 0)
+
+
+def _header_position(lines: list[_NumberedCells]) -> int:
+    """The first line, unless a line of words comes after lines that are all far narrower than it."""
+    usual_width = Counter(len(cells) for _, cells in lines[1:]).most_common(1)
+    position, widest_above = 0, 0
+    for index, (_, cells) in enumerate(lines):
+        filled = [cell for cell in cells if cell]
+        words = sum(cell[0].isalpha() for cell in filled)
+        if (
+            index
+            and words > len(filled) / 2
+            and len(filled) >= 2 * widest_above
+            and len(cells) >= usual_width[0][0] > 1
+        ):
+            position = index
+        widest_above = max(widest_above, 1 if filled[0].startswith("#") and len(filled[0]) > 1 else len(filled))
+    return position
+
+
+def _column_positions(name: str, header: _NumberedCells) -> dict[str, int]:
+    number, cells = header
+    positions: dict[str, int] = {}
+    for index, key in enumerate(map(column_key, cells)):
+        if key in positions:
+            raise Refusal(
+                f"{name}, row {number}: columns {positions[key] + 1} and {index + 1} are both named {quoted(key)}. "
+                "Rename or remove one."
+            )
+        if key:
+            positions[key] = index
+    if not positions:
+        raise Refusal(f"{name}, row {number}: expected column names, but found {quoted(' '.join(cells))}.")
+    return positions
+
+
+def _rows(
+    name: str, header: list[str], positions: dict[str, int], lines: list[_NumberedCells], notes: list[str]
+) -> list[Row]:
+    width = max(index for index, cell in enumerate(header) if cell) + 1
+    unnamed = set(range(width)) - set(positions.values())
+    rows, short, repeats = [], [], []
+    for number, cells in lines:
+        if any(cells[width:]):
+            extra = next(cell for cell in cells[width:] if cell)
+            raise Refusal(
+                f"{name}, row {number}: {quoted(extra)} lies beyond the header's {counted(width, 'column')}. "
+                "Name its column, or put quotes around a value that holds the separator."
+            )
+        if len(cells) < width:
+            short.append(str(number))
+            cells.extend([""] * (width - len(cells)))
+        if width > 1 and cells[:width] == header[:width]:
+            repeats.append(str(number))
+        else:
+            rows.append(Row(number, {key: cells[index] for key, index in positions.items()}))
+    if short:
+        notes.append(f"{name}: cells missing from the end of row {listed(short, 'and')} were read as blank.")
+    if repeats:
+        notes.append(f"{name}: skipped the column names repeated in row {listed(repeats, 'and')}.")
+    notes.extend(
+        f"{name}: column {index + 1} has no name and was left out."
+        for index in sorted(unnamed)
+        if any(cells[index] for _, cells in lines)
+    )
+    return rows
