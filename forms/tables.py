@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
@@ -36,12 +36,16 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """A file's rows. `notes` says what was assumed or skipped, and is meant for the user."""
+    """A file's rows. `notes` says what was assumed or skipped, and is meant for the user.
+
+    `blank_rows` numbers the skipped rows that have separators but no values.
+    """
 
     name: str
     columns: tuple[str, ...]
     rows: list[Row]
     notes: list[str]
+    blank_rows: list[int] = field(default_factory=list)
 
 
 def column_key(header: str) -> str:
@@ -57,7 +61,8 @@ def read_table(path: Path, *, encoding: str | None = None) -> Table:
         text, separator = text[declared.end() :], declared[1]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
-    lines = list(_filled_lines(text, separator, name))
+    blank_rows: list[int] = []
+    lines = list(_filled_lines(text, separator, name, blank_rows))
     if not lines:
         raise Refusal(f"{name} is empty. It needs at least a row of column names.")
     start = _header_position(lines[:_SAMPLE_ROWS])
@@ -67,7 +72,7 @@ def read_table(path: Path, *, encoding: str | None = None) -> Table:
         )
     positions = _column_positions(name, lines[start])
     rows = _rows(name, lines[start][1], positions, lines[start + 1 :], notes)
-    return Table(name, tuple(positions), rows, notes)
+    return Table(name, tuple(positions), rows, notes, [number for number in blank_rows if number > lines[start][0]])
 
 
 def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object] | Sequence[object]]) -> None:
@@ -97,7 +102,7 @@ def _read(cell: str) -> str:
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
-def _filled_lines(text: str, separator: str, name: str) -> Iterator[_NumberedCells]:
+def _filled_lines(text: str, separator: str, name: str, blank_rows: list[int]) -> Iterator[_NumberedCells]:
     if '" ' in text:
         # Strict parsing is what finds an unclosed quote, but it also rejects harmless spaces after a closed one.
         padded = rf'(?:^|(?<={re.escape(separator)})) *+("(?:[^"]++|"")*+") *'
@@ -108,6 +113,8 @@ def _filled_lines(text: str, separator: str, name: str) -> Iterator[_NumberedCel
         for number, raw in enumerate(reader, 1):
             if any(cells := [_read(cell) for cell in raw]):
                 yield number, cells
+            elif len(cells) > 1:
+                blank_rows.append(number)
     except csv.Error as error:
         cause = "is too long, or opens a quote" if "limit" in str(error) else "opens a quote"
         raise Refusal(
@@ -119,7 +126,7 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     """How well a separator explains the top of the file: the rows as wide as the header, then that width."""
     lines: list[_NumberedCells] = []
     with suppress(Refusal):
-        lines.extend(islice(_filled_lines(text[: 2**20], separator, ""), _SAMPLE_ROWS))
+        lines.extend(islice(_filled_lines(text[: 2**20], separator, "", []), _SAMPLE_ROWS))
     if not lines:
         return 0, 0
     start = _header_position(lines)

@@ -1,0 +1,1 @@
+"""Everything around the estimators: gathering their inputs, and presenting their results."""

@@ -1,0 +1,26 @@
+"""Pure statistics on plain tables: no store, no screens, no files.
+
+Each method is a module named after it, with `Inputs`, `Settings`, `estimate(inputs, settings)` and a `METHOD` that
+declares them. It is imported only when asked for, so that starting the app does not load NumPy or SciPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from fieldapp.estimators.method import Method
+from fieldapp.estimators.result import Figure, Result
+from forms.errors import Refusal
+from forms.wording import did_you_mean, listed, quoted
+
+__all__ = ["METHOD_NAMES", "Figure", "Method", "Result", "find_method"]
+
+METHOD_NAMES = ("age-composition", "creel", "darroch")
+
+
+def find_method(name: str) -> Method[Any, Any]:
+    """The declaration of the method with this name."""
+    if name not in METHOD_NAMES:
+        known = listed(METHOD_NAMES, "and", most=len(METHOD_NAMES))
+        raise Refusal(f"There is no method {quoted(name)}.{did_you_mean(name, METHOD_NAMES)} The methods are {known}.")
+    method: Method[Any, Any] = import_module(f"{__name__}.{name.replace('-', '_')}").METHOD
+    return method

@@ -1,0 +1,51 @@
+"""The tables and settings of `age-composition`."""
+
+import datetime as dt
+import re
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, MethodSettings, NoBlanks, Tally
+
+_UNREADABLE_AGE = re.compile(r"[x?]?\.\d|\d\.[x?]?|[x?]\.[x?]|[x?.-]|n/?a|#n/a|null|nan", re.IGNORECASE)
+
+
+class Fish(InputRow):
+    """One sampled fish, or `count` identical ones. The age is text in European notation."""
+
+    age: Label | None
+    sex: Literal["F", "M", "U"] | None
+    stratum: Label | None = None
+    date: dt.date | None = None
+    length_mm: Annotated[float, Field(gt=0)] | None = None
+    count: Tally = 1
+
+    @field_validator("age")
+    @classmethod
+    def _whole_age_or_none(cls, age: str | None) -> str | None:
+        """A partly read age (`x.3`) is no age. `1,3` is how a spreadsheet with decimal commas saves `1.3`."""
+        if age is None or _UNREADABLE_AGE.fullmatch(age):
+            return None
+        return re.sub(r"^(\d)[.,](\d)0*$", r"\1.\2", age)
+
+
+class Stratum(InputRow):
+    """A part of the run or harvest. Its dates, both inclusive, place the fish that name no stratum."""
+
+    stratum: Label
+    start_date: dt.date | None = None
+    end_date: dt.date | None = None
+    total: Annotated[Amount | None, NoBlanks] = None
+    total_se: Amount = 0.0
+
+
+class Inputs(InputTables):
+    fish: list[Fish]
+    strata: list[Stratum] | None = None
+
+
+class Settings(MethodSettings):
+    pooling: Literal["test", "pool", "stratify"] = "test"
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    test_ages: list[Label] | None = None

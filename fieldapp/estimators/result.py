@@ -1,0 +1,56 @@
+"""What every estimator returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from forms.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One number, with its standard error and 95% limits where the method defines them.
+
+    `group` is empty for an overall value. An exact count is an `int`. `detail` marks working figures, such as single
+    days, that a summary may leave out.
+    """
+
+    quantity: str
+    group: Mapping[str, str]
+    estimate: float
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    detail: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("estimate", "se", "lower", "upper"):
+            value = getattr(self, name)
+            if value is None or type(value) is int:
+                continue
+            if not math.isfinite(value):
+                raise Refusal(
+                    f"These data give no finite value for {self.quantity} {self.group_text}".rstrip()
+                    + ". Look for an extremely large or small number in the input."
+                )
+            # Plain floats keep NumPy's types out of reports; adding zero turns -0.0 into 0.0.
+            object.__setattr__(self, name, float(value) + 0.0)
+
+    @property
+    def group_text(self) -> str:
+        return ";".join(f"{key}={value}" for key, value in self.group.items())
+
+
+@dataclass(frozen=True)
+class Result:
+    """The figures, and notes on whatever was left out, imputed or doubtful."""
+
+    figures: list[Figure]
+    notes: list[str] = field(default_factory=list)
+
+    def figure(self, quantity: str, /, **group: str) -> Figure:
+        """The figure with exactly this group, as in `figure("abundance", run="early")`. Raises `KeyError`."""
+        for figure in self.figures:
+            if figure.quantity == quantity and figure.group == group:
+                return figure
+        raise KeyError((quantity, group))
