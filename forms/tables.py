@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
@@ -20,6 +21,9 @@ _SEPARATORS = ",;\t|"
 _SAMPLE_ROWS = 50
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_FRACTION = re.compile(r"[+-]?\d+([.,])\d+", re.ASCII)
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_POINT_BEFORE_THREE_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 # Text that already has apostrophes before the sign gains one too, so that taking one off is always right.
 _FORMULA = re.compile(r"'*[=+\-@]")
 
@@ -46,6 +50,19 @@ class Table:
     rows: list[Row]
     notes: list[str]
     blank_rows: list[int] = field(default_factory=list)
+    separator: str = ","
+
+    def check_decimal_mark(self, text: str) -> None:
+        """Raise `ValueError`, as the value parsers do, for a number like `1.020` in a file with decimal commas."""
+        if _POINT_BEFORE_THREE_DIGITS.fullmatch(text) and self._points_may_group_thousands:
+            raise ValueError(f"could mean {text.replace('.', '')} or {text}0 in this file: write one of those")
+
+    @cached_property
+    def _points_may_group_thousands(self) -> bool:
+        """Decimal commas suggest it, and so do semicolons, unless some number plainly has a decimal point."""
+        texts = {text for row in self.rows for text in row.cells.values() if not _EITHER_MARK.fullmatch(text)}
+        marks = {number[1] for text in texts if (number := _FRACTION.fullmatch(text))}
+        return self.separator != "," and "." not in marks and ("," in marks or self.separator == ";")
 
 
 def column_key(header: str) -> str:
@@ -72,7 +89,8 @@ def read_table(path: Path, *, encoding: str | None = None) -> Table:
         )
     positions = _column_positions(name, lines[start])
     rows = _rows(name, lines[start][1], positions, lines[start + 1 :], notes)
-    return Table(name, tuple(positions), rows, notes, [number for number in blank_rows if number > lines[start][0]])
+    blank_rows = [number for number in blank_rows if number > lines[start][0]]
+    return Table(name, tuple(positions), rows, notes, blank_rows, separator)
 
 
 def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object] | Sequence[object]]) -> None:

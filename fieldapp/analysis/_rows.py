@@ -40,7 +40,7 @@ def typed_rows(table: Table, model: type[InputRow], order: DateOrder | None, fin
         findings.problems.append(f"{table.name} has no column {listed(missing)}. Its columns are {present}.")
         return []
     findings.notes.extend(_likely_slips(table, fields))
-    readers = {name: _cell_reader(field, order) for name, field in fields.items() if name in table.columns}
+    readers = {name: _cell_reader(table, field, order) for name, field in fields.items() if name in table.columns}
     rows = []
     for row in table.rows:
         values, faults = {}, {}
@@ -74,7 +74,7 @@ def _blank_records(table: Table, model: type[InputRow], findings: Findings) -> l
     return [model.model_validate(dict.fromkeys(required)) for _ in table.blank_rows]
 
 
-def _cell_reader(field: FieldInfo, order: DateOrder | None) -> Callable[[str], object]:
+def _cell_reader(table: Table, field: FieldInfo, order: DateOrder | None) -> Callable[[str], object]:
     parse, is_text = parser_for(field.annotation, order), bare_type(field.annotation) is str
     may_be_blank = (allows_none(field.annotation) or not field.is_required()) and NoBlanks not in field.metadata
     blank = None if field.is_required() else field.default
@@ -85,6 +85,8 @@ def _cell_reader(field: FieldInfo, order: DateOrder | None) -> Callable[[str], o
             return blank
         if not text:
             raise ValueError("is blank" if field.is_required() else "is blank (fill every row, or remove the column)")
+        if bare_type(field.annotation) is float:
+            table.check_decimal_mark(text)
         return parse(text)
 
     return read

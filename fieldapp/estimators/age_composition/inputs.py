@@ -27,6 +27,8 @@ class Fish(InputRow):
         """A partly read age (`x.3`) is no age. `1,3` is how a spreadsheet with decimal commas saves `1.3`."""
         if age is None or _UNREADABLE_AGE.fullmatch(age):
             return None
+        if age.startswith("#"):
+            raise ValueError("is a spreadsheet error, not an age")
         return re.sub(r"^(\d)[.,](\d)0*$", r"\1.\2", age)
 
 

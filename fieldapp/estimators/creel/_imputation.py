@@ -33,10 +33,11 @@ def refuse_uninterviewed(survey: Survey, rates: Rates) -> None:
         if survey.effort[stratum.sampled, g].any() and not with_rate[stratum.sampled, g].any()
     ]
     if lacking:
-        raise Refusal(
+        cause = (
             f"Interviews are lacking for {listed(lacking, 'and')}: anglers were counted, but no day with effort has "
             "enough usable interviews to give a rate. Merge the angler type or the stratum with a similar one."
         )
+        raise Refusal(" ".join([cause, *rates.omissions]))
 
 
 def by_stratum_mean(survey: Survey, rates: Rates, observed: Rate) -> Filled:

@@ -1,7 +1,7 @@
 """Observed fish per hour, by sampled day and angler type."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ class Rates:
     interviews: Array
     hpue: dict[str, Rate]
     cpue: dict[str, Rate]
+    omissions: list[str] = field(default_factory=list)
 
     @property
     def observed(self) -> NDArray[np.bool_]:
@@ -51,7 +52,8 @@ def rates_of(inputs: Inputs, survey: Survey, settings: Settings, notes: list[str
             notes.append("There are no interviews or daily rates, so only effort is estimated.")
             return None
         rates = _from_interviews(inputs.interviews, inputs.catches or [], survey, settings, left_out)
-    notes.extend(f"Left out {counted(number, 'interview')} {reason}." for reason, number in left_out.items())
+    rates.omissions.extend(f"Left out {counted(n, 'interview')} {reason}." for reason, n in left_out.items() if n)
+    notes += rates.omissions
     return rates
 
 

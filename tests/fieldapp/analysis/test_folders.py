@@ -68,6 +68,17 @@ def test_spreadsheet_spellings_are_understood(read):
     assert given.inputs.strata is None
 
 
+def test_a_point_that_may_mark_thousands_is_refused_where_decimals_take_commas(read):
+    with pytest.raises(Refusal, match=r'length_mm: "1\.020" could mean 1020 or 1\.0200'):
+        read(fish_csv="age;sex;length_mm\n1,3;F;1.020\n")
+    assert read(fish_csv="age;sex;length_mm\n1.3;F;812.125\n").inputs.fish[0].length_mm == 812.125
+
+
+def test_a_spreadsheet_error_is_not_an_age(read):
+    with pytest.raises(Refusal, match=r"row 2, column age.*spreadsheet error"):
+        read(fish_csv="age,sex\n#REF!,F\n")
+
+
 def test_a_row_with_neither_age_nor_sex_is_a_fish_only_where_it_could_hold_nothing_else(read):
     assert len(read(fish_csv=FISH + ",\n\n").inputs.fish) == 3
     assert len(read(fish_csv="age,sex,stratum\n1.3,F,a\n,,\n").inputs.fish) == 1

@@ -199,6 +199,7 @@ def test_an_unknown_donor_is_refused_only_when_it_would_be_used():
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
+        (ONE_DAY | trips(trip(1, 2, angler_type="Boat")), "lacking.*1 interview of type Boat, which has no counts"),
         (ONE_DAY | trips(), "Interviews are lacking for boat in stratum a.*Merge"),
         (
             {"calendar": calendar(a=[1, 2]), "counts": counts(1, boat=[3]) + counts(2, boat=[0])} | trips(trip(2, 1)),
