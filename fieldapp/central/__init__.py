@@ -1,0 +1,1 @@
+"""The central HTTP server."""

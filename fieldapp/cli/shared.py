@@ -1,0 +1,55 @@
+"""What the commands have in common."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import click
+
+from forms.errors import Refusal
+from sync.files import replacing
+from sync.store import Store
+
+FILE = click.Path(path_type=Path, dir_okay=False)
+user_option = click.option("--user", metavar="NAME", help="Who is making changes. The login name by default.")
+
+
+def user_name(given: str | None) -> str | None:
+    """`--user` may come before the command or after it."""
+    return given or click.get_current_context().obj
+
+
+def on_store(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command its STORE argument, opened. List it above the command's other arguments."""
+
+    @click.argument("location", metavar="STORE")
+    @user_option
+    @functools.wraps(command)
+    def opened(location: str, user: str | None, **options: Any) -> None:
+        with Store.open(location, user_name(user)) as store:
+            command(store, **options)
+
+    return opened
+
+
+def tell(*lines: str) -> None:
+    """Messages go to standard error, so that results can be piped."""
+    for line in lines:
+        click.echo(line, err=True)
+
+
+@contextmanager
+def output(path: Path | None) -> Iterator[TextIO]:
+    """Standard output, or a file that appears only once it is whole."""
+    if path is None:
+        yield sys.stdout
+        return
+    if path.is_file():
+        with path.open("rb") as existing:
+            if existing.read(15) == b"SQLite format 3":
+                raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        yield stream

@@ -1,0 +1,66 @@
+"""Commands that move batches between stores."""
+
+import json
+import logging
+from pathlib import Path
+
+import click
+
+from fieldapp.cli.shared import on_store, tell
+from forms.errors import Refusal
+from sync.store import Store
+
+
+@click.command("sync")
+@on_store
+@click.option("--folder", type=click.Path(path_type=Path), help="A USB stick or a shared drive.")
+@click.option("--url", help="The server's address. By default, the one in the set-up file.")
+@click.option("--send-only", is_flag=True, help="On a costly link, leave other crews' records on the server.")
+def sync_command(store: Store, folder: Path | None, url: str | None, send_only: bool) -> None:
+    """Exchange the batches that the other side lacks."""
+    if folder and (url or send_only):
+        raise Refusal("--folder cannot go with --url or --send-only. Sync one way at a time.")
+    if folder:
+        from sync.transport.folder import sync_folder
+
+        outcome = sync_folder(store, folder)
+    else:
+        from sync.transport.client import sync_server
+
+        outcome = sync_server(store, url, send_only=send_only)
+    tell(*outcome.notes, *outcome.summary())
+    if outcome.problems:
+        raise Refusal("\n".join(outcome.problems))
+
+
+@click.command()
+@click.argument("location", metavar="STORE")
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves every network, with TLS.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8765, show_default=True, help="0 takes any free port.")
+@click.option("--tls", is_flag=True, help="Use TLS on loopback too.")
+@click.option("--behind-proxy", is_flag=True, help="A proxy in front does the TLS, so speak plain HTTP.")
+@click.option("--describe", is_flag=True, help="Print the OpenAPI description and stop.")
+def serve(location: str, host: str, port: int, tls: bool, behind_proxy: bool, describe: bool) -> None:
+    """Run the central server until Ctrl+C."""
+    from fieldapp.central.routes import create_app
+    from fieldapp.central.server import Server
+    from fieldapp.support_log import start_logging
+
+    if describe:
+        click.echo(json.dumps(create_app(location).openapi(), indent=2))
+        return
+    server = Server(location, host, port, tls=tls, behind_proxy=behind_proxy)
+    start_logging()
+    logging.getLogger().addHandler(_Terminal(logging.WARNING))
+    tell(f"Serving at {server.url}. Ctrl+C stops it.")
+    try:
+        server.run()
+    except KeyboardInterrupt:
+        tell("Stopped.")
+
+
+class _Terminal(logging.Handler):
+    """One line for each trouble. The details go to the log file."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage().strip().splitlines()[-1])

@@ -1,0 +1,157 @@
+"""Every form, fitted to a study."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from forms import fields
+from forms.errors import Refusal
+from forms.form import Form, declared_fields
+from forms.programmes.creel import CreelCatch, CreelCount, CreelInterview
+from forms.programmes.daily import DailyCount, DayNote
+from forms.programmes.gillnet import GillnetCatch, GillnetDrift
+from forms.programmes.recoveries import TagRecovery
+from forms.programmes.samples import EscapementSample, HarvestSample
+from forms.programmes.vials import GeneticVial
+from forms.record import Record
+from forms.study import Study, parse_study
+from forms.study.model import ExtraField
+from forms.values import parse_number
+from forms.wording import did_you_mean, listed
+
+# Parents come before their children.
+MODELS: tuple[type[Record], ...] = (
+    CreelCount,
+    CreelInterview,
+    CreelCatch,
+    HarvestSample,
+    GillnetDrift,
+    GillnetCatch,
+    GeneticVial,
+    EscapementSample,
+    DailyCount,
+    TagRecovery,
+    DayNote,
+)
+_KINDS: dict[str, type[fields.Field]] = {
+    "text": fields.Text,
+    "whole": fields.Whole,
+    "number": fields.Number,
+    "yes_no": fields.YesNo,
+    "code": fields.Code,
+    "date": fields.Date,
+    "time": fields.Time,
+}
+_TABLE_COLUMNS = frozenset({"id", "entered_at", "entered_by", "other_fields"})
+
+
+class Catalogue(Mapping[str, Form]):
+    """All forms by name, including those that the study has switched off: their old records still count."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._forms = {
+            model.form_name: Form(model, study, {n: f for n, f in _added(model, study).items() if _is_free(model, n)})
+            for model in MODELS
+        }
+
+    def __getitem__(self, name: str) -> Form:
+        return self._forms[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._forms)
+
+    def __len__(self) -> int:
+        return len(self._forms)
+
+    def named(self, name: str) -> Form:
+        """The form that a user asked for."""
+        if form := self.get(name.lower().replace("-", "_")):
+            return form
+        raise Refusal(f"There is no form {name}.{did_you_mean(name, self)} The forms are {listed(self, 'and', 99)}.")
+
+    def in_use(self) -> list[Form]:
+        return [form for form in self.values() if self.study.forms is None or form.name in self.study.forms]
+
+    def children_of(self, name: str) -> list[Form]:
+        return [form for form in self.values() if form.parent and form.parent.form == name]
+
+
+@lru_cache(maxsize=16)
+def published_catalogue(text: str) -> Catalogue:
+    return Catalogue(parse_study(text, published=True))
+
+
+def checked_study(text: str, source: str = "The study") -> Study:
+    """Read a study that someone has edited, and check that the forms and fields which it names exist."""
+    study = parse_study(text, source)
+    mistakes = list(_mistakes(study))
+    for year, own in study.years.items():
+        mistakes += [f"years.{year}.{mistake}" for mistake in _mistakes(own) if mistake not in mistakes]
+    if mistakes:
+        raise Refusal(f"{source} has mistakes:\n" + "\n".join(f"  {mistake}" for mistake in mistakes))
+    return study
+
+
+def _mistakes(study: Study) -> Iterator[str]:
+    models = {model.form_name: model for model in MODELS}
+    places = {
+        "forms": study.forms or (),
+        "fields": study.fields,
+        "genetics.default_collection": study.genetics.default_collection,
+    }
+    for key, names in places.items():
+        yield from (f"{key} names {n}, which is not a form.{did_you_mean(n, models)}" for n in names if n not in models)
+    for name, tally in study.creel.tallies.items():
+        if tally.angler_type and tally.angler_type not in study.code_list("angler_type"):
+            yield f"creel.tallies.{name}.angler_type is not in codes.angler_type."
+    for code in study.code_list("mesh_inches"):
+        try:
+            parse_number(code)
+        except ValueError:
+            yield f"codes.mesh_inches has {code}, which is not a number."
+    for model in MODELS:
+        yield from _field_mistakes(model, study)
+
+
+def _field_mistakes(model: type[Record], study: Study) -> Iterator[str]:
+    key, added = f"fields.{model.form_name}", _added(model, study)
+    yield from (f"{key} cannot add {name}: the name is taken." for name in added if not _is_free(model, name))
+    if not (options := study.fields.get(model.form_name)):
+        return
+    known = {**declared_fields(model), **added}
+    for part, names in (("required", options.required), ("hidden", options.hidden), ("routine", options.routine or ())):
+        for name in names:
+            if name not in known:
+                yield f"{key}.{part} names {name}, which is not a field of the form.{did_you_mean(name, known)}"
+            elif part == "hidden" and (known[name].required or name in options.required):
+                yield f"{key}.hidden names {name}, which is required."
+    for name, extra in options.extra.items():
+        if extra.kind == "code" and not study.code_list(extra.codes or name):
+            yield f"{key}.extra.{name} needs a list under [codes.{extra.codes or name}]."
+
+
+def _added(model: type[Record], study: Study) -> dict[str, fields.Field]:
+    """The fields that the study defines in any year, since one table holds all years."""
+    added: dict[str, fields.Field] = {}
+    for year in (*study.years.values(), study):
+        if model is CreelCount:
+            added |= {name: fields.Whole(tally.label, high=99_999) for name, tally in year.creel.tallies.items()}
+        if options := year.fields.get(model.form_name):
+            added |= {name: _extra_field(name, extra) for name, extra in options.extra.items()}
+    return added
+
+
+def _extra_field(name: str, extra: ExtraField) -> fields.Field:
+    codes = extra.codes or (name if extra.kind == "code" else None)
+    field = _KINDS[extra.kind](extra.label, unit=extra.unit, codes=codes, carry=extra.carry)
+    if isinstance(field, fields.Whole | fields.Number):
+        bounds: dict[str, Any] = dict(zip(("low", "high"), extra.limits or (None, None), strict=True))
+        return replace(field, **bounds)
+    return field
+
+
+def _is_free(model: type[Record], name: str) -> bool:
+    link = model.form_parent.link if model.form_parent else None
+    return not (name in model.model_fields or name in _TABLE_COLUMNS or name == link or hasattr(model, name))

@@ -1,0 +1,1 @@
+"""The forms themselves: one model each, with its fields and its rules."""

@@ -1,0 +1,54 @@
+"""Writing a file so that it is either whole on the disk or not there at all."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from forms.errors import Refusal
+
+
+def reason_of(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full"
+    return (error.strerror or str(error)).lower()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a temporary path to write. It takes the place of `path` only once it is safely on the disk."""
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    try:
+        yield partial
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+        _flush_folder(path.parent)
+    except OSError as error:
+        raise Refusal(f"{path} could not be written: {reason_of(error)}.") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
+    with replacing(path) as partial:
+        partial.touch(mode=0o600 if private else 0o666)
+        partial.write_bytes(content)
+
+
+def read_at_most(path: Path, size: int) -> bytes:
+    """Up to one byte more than `size`, so that the caller can tell an oversized file without reading it all."""
+    with path.open("rb") as file:
+        return file.read(min(size, path.stat().st_size) + 1)
+
+
+def _flush_folder(folder: Path) -> None:
+    # Windows and some file systems cannot flush a folder.
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,1 @@
+"""How batches and receipts get from one store to another."""

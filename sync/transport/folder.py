@@ -1,0 +1,142 @@
+"""Sync through a folder: a USB stick or a shared drive.
+
+A store writes `batches/CHAIN/DEVICE/ID.batch` and `receipts/DEVICE.receipt`, and reads such files wherever in the
+folder they lie, under any name. Every other file is ignored.
+"""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from forms.errors import Refusal
+from forms.wording import counted
+from sync.batches import BATCH_ID, LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
+from sync.files import read_at_most, reason_of, write_whole
+from sync.receipts import LARGEST_RECEIPT, Receipt, open_receipt
+from sync.roles import OFFICE_CHAIN
+from sync.store import Store, delivery, log
+from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+
+_SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found")
+
+
+def sync_folder(store: Store, folder: Path, progress: Progress = no_progress) -> Outcome:
+    """Merge the folder's batches and write those that it lacks. A damaged file is named, and the rest merge."""
+    outcome = Outcome()
+    if not folder.is_dir():
+        try:
+            folder.mkdir()
+        except OSError as error:
+            raise Refusal(f"The folder {folder} cannot be used: {reason_of(error)}. Is the stick plugged in?") from None
+        outcome.notes.append(f"Made the folder {folder}.")
+    log.seal_unsent(store)
+    intake = Intake(store, log.Route.FOLDER, outcome)
+    present = _read_batches(store, folder, intake, outcome, progress)
+    _write_batches(store, folder, present, outcome, progress)
+    _exchange_receipts(store, folder, outcome)
+    intake.finish()
+    return outcome
+
+
+def files_in(folder: Path, suffix: str) -> Iterator[Path]:
+    for place, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _SYSTEM_FOLDERS)
+        yield from (Path(place, n) for n in sorted(names) if n.lower().endswith(suffix) and not n.startswith("."))
+
+
+def _read_batches(store: Store, folder: Path, intake: Intake, outcome: Outcome, progress: Progress) -> set[str]:
+    """Returns the ids of the sound batches in the folder."""
+    # The office's batches go first, since they say who is enrolled and which seasons are closed.
+    paths = sorted(files_in(folder, ".batch"), key=lambda path: (OFFICE_CHAIN not in path.parts[-3:], path))
+    held = {id for (id,) in store.database.query("SELECT id FROM _batches")}
+    present: set[str] = set()
+    damaged: list[tuple[Path, str]] = []
+    foreign: list[Path] = []
+    reading_office = True
+    for done, path in enumerate(paths):
+        progress("Reading", done, len(paths))
+        if reading_office and OFFICE_CHAIN not in path.parts[-3:]:
+            reading_office = False
+            intake.flush()
+        try:
+            content = read_at_most(path, LARGEST_BATCH)
+            if (id := batch_id(content)) not in held and id not in present:
+                batch = open_batch(content, store.project)
+                if store.takes(batch.chain):
+                    intake.add(batch)
+            present.add(id)
+        except ForeignBatch:
+            foreign.append(path)
+        except (BadBatch, OSError) as error:
+            damaged.append((path, reason_of(error) if isinstance(error, OSError) else str(error)))
+    intake.flush()
+
+    if foreign:
+        found = f"{counted(len(foreign), 'batch', 'batches')} of another project, such as {foreign[0]}"
+        if not present:
+            raise Refusal(f"{folder} holds {found}. Nothing was read or written. Choose this project's folder.")
+        outcome.problems.append(f"Refused {found}.")
+    for path, reason in damaged:
+        id = path.stem.lower()
+        good = log.content_of(store, id) if BATCH_ID.fullmatch(id) else None
+        if good and _written(path, good, outcome):
+            present.add(id)
+            outcome.notes.append(f"{path} was damaged, and has been mended from this store's copy.")
+        else:
+            outcome.problems.append(f"{path} is damaged: {reason}. A store that holds a good copy will mend it.")
+    return present
+
+
+def _write_batches(store: Store, folder: Path, present: set[str], outcome: Outcome, progress: Progress) -> None:
+    rows = store.database.query("SELECT id, chain, device, delivered FROM _batches ORDER BY number")
+    closed = store.office.closed_seasons
+    # A closed season stays off sticks, unless some of it has yet to reach the central store.
+    lacking = [
+        row for row in rows if row[0] not in present and (row[1] not in closed or not (row[3] or store.is_central))
+    ]
+    for done, (id, chain, device, _) in enumerate(lacking):
+        progress("Writing", done, len(lacking))
+        path = folder / "batches" / chain / device[:12] / f"{id}.batch"
+        if not _written(path, log.content_of(store, id) or b"", outcome):
+            outcome.problems.append(f"{counted(len(lacking) - done, 'batch is', 'batches are')} not in the folder yet.")
+            return
+        outcome.sent += 1
+
+
+def _exchange_receipts(store: Store, folder: Path, outcome: Outcome) -> None:
+    found: dict[str, Receipt] = {}
+    damaged: dict[Path, str] = {}
+    for path in files_in(folder, ".receipt"):
+        try:
+            receipt = open_receipt(read_at_most(path, LARGEST_RECEIPT), store.project)
+        except (ValueError, OSError) as error:
+            damaged[path] = reason_of(error) if isinstance(error, OSError) else str(error)
+            continue
+        if receipt.device not in found or receipt.serial > found[receipt.device].serial:
+            found[receipt.device] = receipt
+    delivery.take_receipts(store, found.values())
+
+    devices = store.database.query("SELECT DISTINCT device FROM _batches UNION SELECT device FROM _receipts")
+    for device in sorted({device for (device,) in devices} | found.keys()):
+        serial = found[device].serial if device in found else 0
+        best = delivery.current_receipt(store, device, above=serial)
+        path = folder / "receipts" / f"{device}.receipt"
+        if best and (best.serial > serial or path in damaged):
+            if not _written(path, best.content, outcome):
+                break
+            if damaged.pop(path, None):
+                outcome.notes.append(f"{path} was damaged, and has been mended from this store's copy.")
+    outcome.problems += [f"{path} cannot be used: {reason}." for path, reason in damaged.items()]
+
+
+def _written(path: Path, content: bytes, outcome: Outcome) -> bool:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, content)
+    except OSError as error:
+        outcome.problems.append(f"{path.parent} could not be made: {reason_of(error)}.")
+    except Refusal as refusal:
+        outcome.problems.append(str(refusal))
+    else:
+        return True
+    return False

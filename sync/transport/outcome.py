@@ -1,0 +1,83 @@
+"""What a sync did, and the taking in of batches that every transport shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from forms.errors import Refusal
+from forms.wording import counted
+from sync.batches import Batch
+from sync.changes import device_time
+from sync.store import Store, delivery, log
+
+Progress = Callable[[str, int, int], None]
+"""Told the stage, how much of it is done, and its size. It may raise `Cancelled`."""
+
+_CHANGES_A_COMMIT = 4_000
+
+
+class Cancelled(Refusal):
+    """A person stopped the work. What was finished stays, and nothing is half done."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass
+class Outcome:
+    sent: int = 0
+    received: int = 0
+    changes_received: int = 0
+    held: int = 0
+    """How many of the received batches wait for the office's decision."""
+    undelivered: int = 0
+    problems: list[str] = field(default_factory=list)
+    """What could not be done. The rest of the sync went ahead."""
+    notes: list[str] = field(default_factory=list)
+
+    def summary(self) -> list[str]:
+        """The result in plain sentences, without the problems."""
+        moved = []
+        if self.sent:
+            moved.append(f"Sent {counted(self.sent, 'batch', 'batches')}.")
+        if self.received:
+            changes = counted(self.changes_received, "change")
+            moved.append(f"Received {counted(self.received, 'batch', 'batches')} with {changes}.")
+        lines = [" ".join(moved) or "Nothing new to send or receive."]
+        if self.held:
+            lines.append(f"{counted(self.held, 'batch is', 'batches are')} held and not applied. The flags say why.")
+        if self.undelivered:
+            lines.append(f"{counted(self.undelivered, 'record is', 'records are')} waiting for the office's receipt.")
+        return lines
+
+
+class Intake:
+    """Takes batches in a few thousand changes at a time, so that memory stays flat and a save never waits long."""
+
+    def __init__(self, store: Store, route: log.Route, outcome: Outcome) -> None:
+        self._store, self._route, self._outcome = store, route, outcome
+        self._waiting: list[Batch] = []
+        self._size = 0
+        self._taken: list[str] = []
+
+    def add(self, batch: Batch) -> None:
+        self._waiting.append(batch)
+        self._size += len(batch.changes) + len(batch.content) // 1000
+        if self._size >= _CHANGES_A_COMMIT:
+            self.flush()
+
+    def flush(self) -> None:
+        waiting, self._waiting, self._size = self._waiting, [], 0
+        for batch in log.receive(self._store, waiting, self._route) if waiting else ():
+            self._taken.append(batch.id)
+            self._outcome.received += 1
+            self._outcome.changes_received += len(batch.changes)
+
+    def finish(self) -> None:
+        """Count what is held and undelivered, and note the time of the sync."""
+        self.flush()
+        store, outcome = self._store, self._outcome
+        sql = "SELECT id FROM _batches WHERE verdict NOT IN ('applied', 'refused') AND id IN (...)"
+        outcome.held = len(store.database.query_each(sql, self._taken))
+        outcome.undelivered = delivery.undelivered(store)
+        store.remember("last_sync", device_time())
