@@ -11,7 +11,7 @@ from forms.wording import counted
 
 JSON_FORMAT_VERSION = 1
 
-_TEST_QUANTITIES = ("chi_square", "df", "p_value")
+TEST_QUANTITIES = ("chi_square", "df", "p_value")
 
 
 def render(method_name: str, result: Result, format_name: str) -> str:
@@ -50,20 +50,26 @@ def as_json(method_name: str, result: Result) -> str:
 def as_table(result: Result) -> str:
     """One block for each quantity, then the tests. Figures marked as detail are counted but not shown."""
     by_quantity: dict[str, list[Figure]] = {}
-    tests: dict[str, dict[str, float]] = {}
     for figure in result.figures:
-        if figure.quantity in _TEST_QUANTITIES:
-            tests.setdefault(_label(figure).removeprefix("test "), {})[figure.quantity] = figure.estimate
-        elif not figure.detail:
+        if figure.quantity not in TEST_QUANTITIES and not figure.detail:
             by_quantity.setdefault(figure.quantity, []).append(figure)
 
     blocks = [_quantity_block(quantity, figures) for quantity, figures in by_quantity.items()]
-    if tests:
-        blocks.append([["Test", "Chi-square", "df", "P"], *(_test_row(name, test) for name, test in tests.items())])
+    if tests := rows_of_tests(result):
+        blocks.append([["Test", "Chi-square", "df", "P"], *tests])
     lines = _aligned(blocks)
     if hidden := sum(figure.detail for figure in result.figures):
         lines += ["", f"The CSV and JSON formats add {counted(hidden, 'more detailed figure')}."]
     return "\n".join(lines) + "\n"
+
+
+def rows_of_tests(result: Result) -> list[list[str]]:
+    """Each test's name, chi-square, df and P, rounded."""
+    tests: dict[str, dict[str, float]] = {}
+    for figure in result.figures:
+        if figure.quantity in TEST_QUANTITIES:
+            tests.setdefault(_label(figure).removeprefix("test "), {})[figure.quantity] = figure.estimate
+    return [_test_row(name, test) for name, test in tests.items()]
 
 
 def decimals_for(figures: Sequence[Figure]) -> int:
@@ -97,7 +103,7 @@ def _quantity_block(quantity: str, figures: list[Figure]) -> list[list[str]]:
 
 
 def _test_row(name: str, test: dict[str, float]) -> list[str]:
-    statistic, df, p = (test.get(quantity) for quantity in _TEST_QUANTITIES)
+    statistic, df, p = (test.get(quantity) for quantity in TEST_QUANTITIES)
     return [
         f"  {name.replace('_', ' ')}",
         "" if statistic is None else f"{statistic:,.2f}",

@@ -16,7 +16,7 @@ class Figure:
     """
 
     quantity: str
-    group: Mapping[str, str]
+    group: Mapping[str, str] = field(hash=False)
     estimate: float
     se: float | None = None
     lower: float | None = None

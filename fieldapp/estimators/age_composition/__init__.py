@@ -98,8 +98,13 @@ def _pooled(samples: list[Sample], cells: list[_Cell], notes: list[str]) -> list
 
 def _stratified(samples: list[Sample], cells: list[_Cell], notes: list[str]) -> list[Figure]:
     totals = [sample.total for sample in samples if sample.total]
+    if not totals and len(samples) == 1:
+        return _pooled(samples, cells, notes)
     if not totals:
-        notes.append("The strata have no totals to weight them by, so there are stratum proportions but none overall.")
+        notes.append(
+            "The strata have no totals to weight them by, so there are stratum proportions but none overall. "
+            'Setting pooling = "pool" gives the shares of the sample, which may not be those of the run.'
+        )
         return []
     if thin := [sample.name for sample in samples if size(sample.fish) < 2]:
         raise Refusal(

@@ -1,6 +1,7 @@
 """Angler effort, harvest and catch from a roving-access creel survey."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fieldapp.estimators.creel._imputation import (
     rate_term,
     refuse_uninterviewed,
 )
-from fieldapp.estimators.creel._rates import Rate, Rates, rates_of
+from fieldapp.estimators.creel._rates import SHORTEST_INCOMPLETE_HOURS, Rate, Rates, rates_of
 from fieldapp.estimators.creel.inputs import (
     CalendarDay,
     Catch,
@@ -32,6 +33,7 @@ from forms.wording import listed, quoted
 
 __all__ = [
     "METHOD",
+    "SHORTEST_INCOMPLETE_HOURS",
     "CalendarDay",
     "Catch",
     "Count",
@@ -79,7 +81,9 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
         else:
             kept, caught = by_stratum_mean(survey, rates, hpue), by_stratum_mean(survey, rates, cpue)
         for quantity, rate_name, observed, filled in (("harvest", "hpue", hpue, kept), ("catch", "cpue", cpue, caught)):
-            totals += _totals(quantity, group, survey, filled, settings)
+            # The figures of a lone species only repeat those of all species.
+            repeats = bool(species) and len(rates.hpue) == 2
+            totals += [replace(row, detail=repeats) for row in _totals(quantity, group, survey, filled, settings)]
             daily += _daily(quantity, rate_name, group, survey, rates, observed, filled)
     return Result(totals + _coverage(survey, rates, notes) + daily, notes)
 

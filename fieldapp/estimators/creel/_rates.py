@@ -15,7 +15,7 @@ from forms.errors import Refusal
 from forms.wording import counted, listed
 
 ALL_SPECIES = ""
-_SHORTEST_INCOMPLETE_HOURS = 0.5
+SHORTEST_INCOMPLETE_HOURS = 0.5
 
 
 class Rate(NamedTuple):
@@ -156,8 +156,8 @@ def _unusable(interview: Interview, settings: Settings) -> str | None:
         return None
     if not settings.use_incomplete:
         return "from incomplete trips"
-    if interview.hours < _SHORTEST_INCOMPLETE_HOURS:
-        return f"from incomplete trips shorter than {_SHORTEST_INCOMPLETE_HOURS} hours"
+    if interview.hours < SHORTEST_INCOMPLETE_HOURS:
+        return f"from incomplete trips shorter than {SHORTEST_INCOMPLETE_HOURS} hours"
     return None
 
 

@@ -1,0 +1,122 @@
+"""The inputs of `creel`, from counts, interviews and the study's calendar."""
+
+import datetime as dt
+
+from fieldapp.analysis.gathering._children import numbered
+from fieldapp.analysis.gathering._creel_calendar import calendar, open_days
+from fieldapp.analysis.gathering._creel_counts import whole_counts
+from fieldapp.analysis.gathering.gatherer import ALL_SPECIES, DatedSettings, Gatherer
+from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally, spans
+from fieldapp.estimators import creel
+from forms.lookup import Stored
+from forms.wording import counted
+
+
+class Settings(creel.Settings, DatedSettings):
+    pass
+
+
+def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
+    species = None if settings.species == ALL_SPECIES else settings.species_code(season.study)
+    start, end = settings.dates(season)
+    days = open_days(season, start, end)
+    records = season.take("creel_count")
+    records = season.keep(records, lambda count: season.study.creel.day_type(day(count)), "on closed days")
+    records = season.keep(records, lambda count: day(count) in days, "outside the dates of the survey")
+    counts = whole_counts(season, records)
+    dates = {count.date for count in counts}
+    covered = calendar(season, days, dates, start, end)
+    _note_shifts(season, {one.date for one in covered}, dates)
+    if not season.look("creel_interview"):
+        return creel.Inputs(calendar=covered, counts=counts)
+
+    if species:
+        season.notes.append(f"Harvest and catch are of {settings.species_name(season.study)} only.")
+    parties = _usable_interviews(season, settings, dates, {count.angler_type for count in counts})
+    parties, catches = _with_catches(season, parties, species)
+    interviews = [
+        creel.Interview(
+            interview_id=party.id,
+            date=day(party),
+            angler_type=party["angler_type"],
+            completed=party["completed_trip"],
+            hours=party["hours_fished"] * (party["anglers"] or 1),
+        )
+        for party in parties
+    ]
+    return creel.Inputs(calendar=covered, counts=counts, interviews=interviews, catches=catches)
+
+
+def _usable_interviews(season: SeasonRecords, settings: Settings, dates: set[dt.date], types: set[str]) -> list[Stored]:
+    parties = season.keep(season.take("creel_interview"), lambda party: day(party) in dates, "on days with no counts")
+    parties = season.once(parties, lambda party: numbered(party, "interview_number"), "interview")
+    parties = season.keep(parties, _is_whole, "with a missing or impossible angler type, trip, hours or party size")
+    parties = season.keep(parties, lambda party: party["angler_type"] in types, "of an angler type that is not counted")
+    if settings.use_incomplete:
+        # The estimator sees only the party's hours, and the limit is on each angler's.
+        parties = season.keep(
+            parties,
+            lambda party: party["completed_trip"] or party["hours_fished"] >= creel.SHORTEST_INCOMPLETE_HOURS,
+            f"from incomplete trips shorter than {creel.SHORTEST_INCOMPLETE_HOURS} hours",
+        )
+    else:
+        parties = season.keep(parties, lambda party: party["completed_trip"], "from incomplete trips")
+    sections = season.study.code_list("section")
+    if sections and (unlisted := sum(party["section"] not in (None, *sections) for party in parties)):
+        season.notes.append(f"The rates include {counted(unlisted, 'interview')} in a section that is not listed.")
+    return parties
+
+
+def _is_whole(party: Stored) -> bool:
+    has_anglers = party["anglers"] is None or party["anglers"] > 0
+    return party["completed_trip"] is not None and 0 < (party["hours_fished"] or 0) <= 24 and has_anglers
+
+
+def _with_catches(
+    season: SeasonRecords, parties: list[Stored], species: str | None
+) -> tuple[list[Stored], list[creel.Catch]]:
+    """The parties whose catch is known, and that catch. An unreadable catch must not pass for no fish."""
+    owners = {numbered(party, "interview_number") or party.id: party for party in parties}
+
+    def owner(catch: Stored) -> Stored | None:
+        return owners.get(numbered(catch, "interview_number") or catch["interview_id"])
+
+    def owner_id(catch: Stored) -> str:
+        return party.id if (party := owner(catch)) else ""
+
+    def is_readable(catch: Stored) -> bool:
+        return bool(catch["species"]) and is_tally(catch["kept"]) and is_tally(catch["released"])
+
+    concerned = (c for c in season.look("creel_catch") if not species or c["species"] in (None, species))
+    spoiled = {owner_id(catch) for catch in concerned if not is_readable(catch) and season.parent_of(catch)}
+    parties = season.keep(parties, lambda party: party.id not in spoiled, "whose catch cannot be read")
+    usable = {party.id for party in parties}
+    rows = season.take("creel_catch", species=species)
+    rows = season.keep(rows, lambda catch: owner_id(catch) in usable, "whose interview was left out")
+    rows = season.once(rows, lambda catch: (owner_id(catch), catch["species"]), "catch", compare=("kept", "released"))
+    return parties, [
+        creel.Catch(interview_id=owner_id(row), species=row["species"], kept=row["kept"], released=row["released"])
+        for row in rows
+    ]
+
+
+def _note_shifts(season: SeasonRecords, covered: set[dt.date], sampled: set[dt.date]) -> None:
+    crews = {count["crew"] for count in season.look("creel_count")}
+    short = {
+        day(note)
+        for note in season.look("day_note")
+        if note["shift"] in ("missed", "cut_short") and day(note) in covered
+        if note["programme"] == "creel" or (not note["programme"] and note["crew"] in crews)
+    }
+    if missed := short - sampled:
+        season.notes.append(
+            f"A shift was missed or cut short on {spans(missed)}. Such a day counts as not sampled, not as a day "
+            "without anglers; if it was missed because nobody could fish, the estimate is too high."
+        )
+    if partial := short & sampled:
+        season.notes.append(
+            f"A shift was missed or cut short on {spans(partial)}, so the counts made then may not represent the day."
+        )
+
+
+GATHERER = Gatherer(creel.METHOD, Settings, "angler counts", lambda season: bool(season.look("creel_count")), gather)
