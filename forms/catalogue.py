@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from forms import fields
@@ -43,6 +44,7 @@ _KINDS: dict[str, type[fields.Field]] = {
     "date": fields.Date,
     "time": fields.Time,
 }
+_LEAP_YEAR = 2000
 _TABLE_COLUMNS = frozenset({"id", "entered_at", "entered_by", "other_fields"})
 
 
@@ -111,8 +113,29 @@ def _mistakes(study: Study) -> Iterator[str]:
             parse_number(code)
         except ValueError:
             yield f"codes.mesh_inches has {code}, which is not a number."
+    for key, codes, used in (
+        ("tagging.colors", "tag_color", [period.color for period in study.tagging.colors]),
+        ("tagging.poor_injuries", "injury", study.tagging.poor_injuries),
+    ):
+        known = study.code_list(codes)
+        yield from (
+            f"{key} names {code}, which is not in codes.{codes}." for code in used if known and code not in known
+        )
+    yield from _strata_mistakes(study)
     for model in MODELS:
+        parent, chosen = model.form_parent, study.forms or ()
+        if parent and model.form_name in chosen and parent.form not in chosen:
+            yield f"forms names {model.form_name}, so it needs {parent.form} too."
         yield from _field_mistakes(model, study)
+
+
+def _strata_mistakes(study: Study) -> Iterator[str]:
+    for key, strata in study.strata.items():
+        periods = sorted(strata.dated(study.season, _LEAP_YEAR), key=lambda period: period.start)
+        yield from (f"strata.{key}: period {p.name} ends before it starts." for p in periods if p.end < p.start)
+        for earlier, later in pairwise(periods):
+            if later.start <= earlier.end:
+                yield f"strata.{key}: periods {earlier.name} and {later.name} overlap."
 
 
 def _field_mistakes(model: type[Record], study: Study) -> Iterator[str]:

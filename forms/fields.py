@@ -21,6 +21,11 @@ Plain: TypeAlias = str | int | float | bool | None
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 _SPREADSHEET_EXPONENT = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_SPREADSHEET_DATE = re.compile(
+    rf"\d\d?-{_MONTH}(-\d\d(\d\d)?)?|{_MONTH}-\d\d|(19|20)\d\d-[01]\d-[0-3]\d( 00:00:00)?|\d\d?/\d\d?/\d{{4}}",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -152,6 +157,10 @@ class Serial(Field):
     def parse(self, text: str, reading: Reading) -> str:
         if _SPREADSHEET_EXPONENT.fullmatch(text):
             raise ValueError("was rounded by a spreadsheet and has lost digits: type the column again as text")
+        if _SPREADSHEET_DATE.fullmatch(text):
+            raise ValueError("was turned into a date by a spreadsheet: type the column again as text")
+        if re.fullmatch(r"[0-9]+\.0+", text):
+            raise ValueError("was saved as a decimal and may have lost digits: type the column again as text")
         return Text(self.label, longest=40).parse(text, reading)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import create_model
 
-from forms.fields import Field, Plain, Reading, Text
+from forms.fields import Field, Plain, Reading, Text, as_text
 from forms.lookup import Lookup, NoRecords, Stored
 from forms.problems import Problem, Severity, error, warning
 from forms.record import Context, Problems, Record
@@ -140,7 +140,7 @@ class Form:
         except ValueError:
             reading.date = None
         study = reading.study = self.study.on(reading.date)
-        given = {name: value for name, value in typed.items() if value is not None and value != ""}
+        given = {name: value for name, value in typed.items() if as_text(value).strip()}
         record = self.model.model_validate(given, context=reading)
 
         held = vars(record)

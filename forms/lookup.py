@@ -2,10 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from forms.fields import Plain
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +63,11 @@ class Lookup(ABC):
     """A view of the live records. It remembers what it has read, so make a new one after any change."""
 
     _REMEMBERED = 64
+    _WORTH_REMEMBERING = 8
 
     def __init__(self) -> None:
         self._peers: dict[tuple[str, str, str | None], Peers] = {}
+        self._lists: dict[Hashable, list[Any]] = {}
 
     @abstractmethod
     def find(self, form: str, **equal: Plain) -> list[Stored]:
@@ -80,6 +85,17 @@ class Lookup(ABC):
                 del self._peers[next(iter(self._peers))]
             self._peers[key] = Peers(self.find(form, date=date, crew=crew) if crew else self.find(form, date=date))
         return self._peers[key]
+
+    def remembered(self, key: Hashable, work_out: Callable[[], list[_Item]]) -> list[_Item]:
+        """Work a long list out only once, so that one vial or tag filled down a whole column is quick to check."""
+        if key in self._lists:
+            return self._lists[key]
+        items = work_out()
+        if len(items) >= self._WORTH_REMEMBERING:
+            if len(self._lists) >= self._REMEMBERED:
+                del self._lists[next(iter(self._lists))]
+            self._lists[key] = items
+        return items
 
 
 class NoRecords(Lookup):

@@ -29,7 +29,8 @@ class Problem:
 
 
 def error(rule: str, field: str, message: str) -> Problem:
-    return Problem(Severity.ERROR, rule, field, message)
+    # The message holds the values, so accepting one impossible value does not hide the next.
+    return Problem(Severity.ERROR, rule, field, message, message)
 
 
 def warning(rule: str, field: str, message: str, value: object) -> Problem:

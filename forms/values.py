@@ -85,6 +85,8 @@ def parse_time(text: str) -> dt.time:
     match = _TIME.fullmatch(text.lower())
     if not match or not (match[2] or match[4]):
         raise ValueError("is not a time such as 15:30")
+    if text.startswith("0."):
+        raise ValueError("could be a spreadsheet's fraction of a day: write it as a time such as 00:25")
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
     if hour > 23 or minute > 59 or second > 59 or (match[4] and not 1 <= hour <= 12):
         raise ValueError("is not a time of day")

@@ -12,7 +12,7 @@ from forms.study import read_study_text
 from forms.wording import quoted
 from sync.batches import BadBatch, open_batch
 from sync.changes import new_change
-from sync.database import connect
+from sync.database import connect, refuse_address
 from sync.files import read_at_most, reason_of, replacing, write_whole
 from sync.keys import Signer, device_of_ticket, from_text, new_secret, to_text
 from sync.office import STUDY_RECORD
@@ -111,6 +111,7 @@ def _create(
         finally:
             database.close()
 
+    refuse_address(location)
     path = Path(location)
     if path.exists() and (path.is_dir() or path.stat().st_size):
         raise Refusal(f"{path} already exists. Choose another name: a store is never overwritten.")

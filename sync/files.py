@@ -18,6 +18,8 @@ def reason_of(error: OSError) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a temporary path to write. It takes the place of `path` only once it is safely on the disk."""
+    if path.exists() and not path.is_file():
+        raise Refusal(f"{path} is a folder or a device, not a file. Choose another name.")
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
         yield partial

@@ -19,7 +19,7 @@ _MODULES = {
     "stores": ("init", "enroll", "status", "backup", "check", "rebuild"),
     "records": ("import", "export", "edit", "void", "restore", "history"),
     "syncing": ("sync", "serve"),
-    "review": ("flags",),
+    "review": ("flags", "days", "day"),
     "estimate": ("estimate",),
 }
 

@@ -47,6 +47,10 @@ def output(path: Path | None) -> Iterator[TextIO]:
     if path is None:
         yield sys.stdout
         return
+    if path.is_char_device() or path.is_fifo():
+        with path.open("w", encoding="utf-8", newline="") as stream:
+            yield stream
+        return
     if path.is_file():
         with path.open("rb") as existing:
             if existing.read(15) == b"SQLite format 3":

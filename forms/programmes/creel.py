@@ -5,7 +5,7 @@ from typing import Annotated
 
 from forms.fields import Code, Number, Text, Time, Whole, YesNo
 from forms.fish_fields import Species, TimeOfDay
-from forms.problems import error, warning
+from forms.problems import double, error, warning
 from forms.record import Context, Parent, Problems, Record, at_most, rule
 from forms.wording import counted
 
@@ -130,5 +130,7 @@ class CreelCatch(Record):
 
     @rule
     def _species_is_listed_once(self, context: Context) -> Problems:
-        if context.parent:
-            yield from context.double_entry("species", "interview_id")
+        if context.parent and self.species:
+            same = context.crew_day().matching(species=self.species, interview_id=context.parent.id)
+            if other := next(context.others(same), None):
+                yield double("double_entry", "species", other)

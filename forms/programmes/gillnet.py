@@ -1,10 +1,12 @@
 """Test netting: timed drifts, and the fish that each one caught."""
 
 import datetime as dt
-from typing import Annotated
+from bisect import bisect_right
+from typing import Annotated, NamedTuple
 
 from forms.fields import Code, Number, Text, Time, Whole, YesNo
 from forms.fish_fields import RiverMile, Seconds, Site, TagColor, TagNumber
+from forms.lookup import Stored
 from forms.problems import clash, error, warning
 from forms.programmes.samples import VIAL_INDEX, SampledFish
 from forms.programmes.tags import TAG_INDEXES, Tag, is_recapture, radio_tag_was_deployed
@@ -49,6 +51,23 @@ def _interval(start: str | None, stop: str | None) -> tuple[int, int] | None:
     return None if seconds is None else (_second_of_day(first), _second_of_day(first) + seconds)
 
 
+class _InWater(NamedTuple):
+    start: int
+    stop: int
+    latest_stop: int
+    """Of this drift and all that started before it."""
+    drift: Stored
+
+
+def _timeline(drifts: list[Stored]) -> list[_InWater]:
+    timed = [(times, drift) for drift in drifts if (times := _interval(drift["start_time"], drift["stop_time"]))]
+    timeline, latest = [], 0
+    for (start, stop), drift in sorted(timed, key=lambda entry: entry[0]):
+        latest = max(latest, stop)
+        timeline.append(_InWater(start, stop, latest, drift))
+    return timeline
+
+
 class GillnetDrift(Record):
     form_name = "gillnet_drift"
     form_title = "Drift"
@@ -83,11 +102,19 @@ class GillnetDrift(Record):
     def _does_not_overlap_another(self, context: Context) -> Problems:
         if not (own := _interval(str(context.values.get("start_time")), str(context.values.get("stop_time")))):
             return
-        for other in context.others(context.crew_day().records):
-            theirs = _interval(other["start_time"], other["stop_time"])
-            if theirs and own[0] < theirs[1] and theirs[0] < own[1] and other["drift_number"] != self.drift_number:
-                message = f"It overlaps drift {other['drift_number']}, {other['start_time']} to {other['stop_time']}."
-                yield warning("drifts_overlap", "start_time", message, (own, theirs))
+        key = ("timeline", self.date, self.crew)
+        timeline = context.lookup.remembered(key, lambda: _timeline(context.crew_day().records))
+        for place in range(bisect_right(timeline, own[0], key=lambda entry: entry.latest_stop), len(timeline)):
+            start, stop, _, other = timeline[place]
+            if start >= own[1]:
+                return
+            if own[0] < stop and other.id != context.record_id:
+                # A drift of the same number is reported as a clash.
+                if other["drift_number"] != self.drift_number:
+                    message = (
+                        f"It overlaps drift {other['drift_number']}, {other['start_time']} to {other['stop_time']}."
+                    )
+                    yield warning("drifts_overlap", "start_time", message, (own, (start, stop)))
                 return
 
     @rule
@@ -133,7 +160,7 @@ class GillnetCatch(SampledFish):
     @rule
     def _several_fish_share_no_measurement(self, context: Context) -> Problems:
         if self.number_caught and self.number_caught > 1:
-            for field in filter(context.values.get, _ONE_FISH_ONLY):
+            for field in (name for name in _ONE_FISH_ONLY if context.values.get(name, False) is not False):
                 message = f"This describes one fish, but the row holds {self.number_caught}. Give it a row of its own."
                 yield error("measurement_on_several", field, message)
 

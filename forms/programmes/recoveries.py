@@ -1,10 +1,13 @@
 """A tagged fish seen again."""
 
 import datetime as dt
+from collections.abc import Iterable
+from itertools import chain
 from typing import Annotated
 
 from forms.fields import Code, Date, Text
 from forms.fish_fields import RadioFrequency, RadioPulse, RiverMile, TagColor, TagNumber
+from forms.lookup import Stored
 from forms.problems import double, error
 from forms.programmes.tags import TAG_INDEXES, Tag, radio_tag_is_whole, radio_tag_was_deployed
 from forms.record import Context, Problems, Record, rule
@@ -48,10 +51,11 @@ class TagRecovery(Record):
         if not self.date:
             return
         for tag in Tag.all_on(context.values):
-            same = context.lookup.day(self.form_name, self.date.isoformat()).matching(**tag.key)
-            same = [seen for seen in same if not tag.color or seen["tag_color"] in (None, tag.color)]
+            that_day = context.lookup.day(self.form_name, self.date.isoformat()).matching(**tag.key)
+            same: Iterable[Stored] = filter(tag.could_be_on, that_day)
             if self.kind != "recapture" and not tag.is_radio:
-                same += [s for s in tag.returns(context.lookup, context.study, self.date) if s.form == self.form_name]
+                returns = tag.returns(context.lookup, context.study, self.date)
+                same = chain(same, (seen for seen in returns if seen.form == self.form_name))
             if other := next(context.others(same), None):
                 yield double("double_entry", tag.field, other)
                 return

@@ -2,7 +2,9 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from itertools import takewhile
+from functools import partial
+from itertools import islice, takewhile
+from operator import eq
 from typing import Annotated
 
 from forms.fields import Code, Plain, Text, Whole, YesNo
@@ -26,12 +28,13 @@ from forms.study import Study
 
 FISH_FORMS = ("harvest_sample", "gillnet_catch", "escapement_sample")
 VIAL_INDEX = ("gsi_collection", "vial_number")
-_LONGEST_RUN_SEEN = 60
+_BLANKS_IN_A_RUN = 50
 
 
 def fish_in_vial(lookup: Lookup, collection: str, number: int) -> Iterator[Stored]:
     for form in FISH_FORMS:
-        yield from lookup.find(form, gsi_collection=collection, vial_number=number)
+        find = partial(lookup.find, form, gsi_collection=collection, vial_number=number)
+        yield from lookup.remembered(("vial", form, collection, number), find)
 
 
 class SampledFish(Record):
@@ -133,12 +136,12 @@ class SampledFish(Record):
     def _values_are_not_stuck(self, context: Context) -> Problems:
         """A long run of one value often means that a field is not being looked at. It warns once for each run."""
         limits = context.study.limits
-        earlier = context.crew_day().before(context.record_id, _LONGEST_RUN_SEEN)
         for field, length in (("length_mm", limits.equal_lengths_in_a_row), ("sex", limits.one_sex_in_a_row)):
             if (value := context.values.get(field)) is None:
                 continue
+            earlier = context.crew_day().before(context.record_id, length + _BLANKS_IN_A_RUN)
             filled = (fish.values[field] for fish in reversed(earlier) if field in fish.values)
-            if 1 + len(list(takewhile(lambda other, value=value: other == value, filled))) == length:  # type: ignore[misc]
+            if 1 + len(list(islice(takewhile(partial(eq, value), filled), length))) == length:
                 what = f"are {value} mm" if field == "length_mm" else f"are of sex {value}"
                 yield warning(f"run_of_{field}", field, f"{length} fish in a row {what}.", value)
 

@@ -42,10 +42,18 @@ class Tag:
     def __str__(self) -> str:
         return f"{'Radio tag' if self.is_radio else 'Tag'} {'-'.join(self.key.values())}"
 
+    def could_be_on(self, record: Stored) -> bool:
+        """Whether a record with this tag's number has its colour, as far as either is known."""
+        return not self.color or record["tag_color"] in (None, self.color)
+
     def releases(self, lookup: Lookup, study: Study, date: dt.date) -> list[Stored]:
         """The fish that this tag was put on in the season of `date`, earliest first."""
-        fish = self._seen_on("gillnet_catch", lookup, study, date)
-        return sorted((one for one in fish if not is_recapture(one.values)), key=lambda one: one["date"])
+
+        def work_out() -> list[Stored]:
+            fish = self._seen_on("gillnet_catch", lookup, study, date)
+            return sorted((one for one in fish if not is_recapture(one.values)), key=lambda one: one["date"])
+
+        return lookup.remembered(("releases", *self.key.items(), self.color, study.season.year_of(date)), work_out)
 
     def returns(self, lookup: Lookup, study: Study, date: dt.date) -> Iterator[Stored]:
         """Records of this tag on a dead fish, after which it can be used again."""
@@ -56,10 +64,8 @@ class Tag:
 
     def _seen_on(self, form: str, lookup: Lookup, study: Study, date: dt.date) -> Iterator[Stored]:
         first, last = (day.isoformat() for day in study.season.whole_year(study.season.year_of(date)))
-        for record in lookup.find(form, **self.key):
-            if first <= (record["date"] or "") <= last and (
-                not self.color or record["tag_color"] in (None, self.color)
-            ):
+        for record in lookup.remembered((form, *self.key.items()), lambda: lookup.find(form, **self.key)):
+            if first <= (record["date"] or "") <= last and self.could_be_on(record):
                 yield record
 
 

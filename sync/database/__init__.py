@@ -1,8 +1,10 @@
 """The thin layer that lets one store run on more than one database."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 from typing import Any, Literal
 
 from forms.errors import Refusal
@@ -95,7 +97,14 @@ def quoted(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
+def refuse_address(location: str | Path) -> None:
+    """An address must not be taken for a file's name, nor repeated in a message: it may hold a password."""
+    if address := re.match(r"([a-z][a-z0-9+]+):/", str(location).replace("\\", "/")):
+        raise StoreTrouble(f"This version of fieldapp keeps a store in a file, and cannot use a {address[1]} address.")
+
+
 def connect(location: str, *, create: bool = False) -> Database:
     from sync.database.sqlite import SqliteDatabase
 
+    refuse_address(location)
     return SqliteDatabase(location, create=create)

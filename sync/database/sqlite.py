@@ -146,7 +146,9 @@ class SqliteDatabase(Database):
         code = getattr(error, "sqlite_errorcode", None)
         if code is not None and (words := _TROUBLES.get(code & 0xFF)):
             return StoreTrouble(f"{'The file' if code == sqlite3.SQLITE_NOTADB else 'The store'} {self.name} {words}.")
-        if str(error).startswith(("no such table", "no such column")):
+        if str(error).startswith("Could not decode"):
+            return StoreTrouble(f"The store {self.name} {_TROUBLES[sqlite3.SQLITE_CORRUPT]}.")
+        if str(error).startswith(("no such table", "no such column")) or "has no column" in str(error):
             return StoreTrouble(
                 f"The store {self.name} was altered by another program ({error}). Run `fieldapp rebuild`."
             )

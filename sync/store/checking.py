@@ -9,7 +9,7 @@ from forms.wording import counted, listed
 from sync.batches import BadBatch, Batch, open_batch
 from sync.changes import read_change
 from sync.database import StoreTrouble, quoted
-from sync.store import log, tables
+from sync.store import delivery, log, tables
 from sync.store.schema import UNSENT
 from sync.store.store import Store
 
@@ -20,7 +20,14 @@ def check(store: Store) -> list[str]:
     """What is wrong with the database, the signatures, the log or the tables. Empty if all is well."""
     with store.snapshot():
         # Each layer is derived from the one before, so a fault in one would only echo in the next.
-        for layer in (_database_faults, _batch_faults, _unsent_faults, _verdict_faults, _table_faults):
+        for layer in (
+            _database_faults,
+            _batch_faults,
+            _unsent_faults,
+            _verdict_faults,
+            _table_faults,
+            _delivery_faults,
+        ):
             try:
                 if faults := list(islice(layer(store), _MOST_FAULTS)):
                     return faults
@@ -32,6 +39,11 @@ def check(store: Store) -> list[str]:
 def rebuild(store: Store) -> None:
     """Make the log again from the signed batches, and the tables from the log. Unsent changes are kept."""
     with store.transaction():
+        if strays := _strays(store):
+            raise Refusal(
+                f"The log has {counted(strays, 'change')} of a batch that is missing, and may hold the only copy. "
+                "Nothing was changed. Keep this file, restore a backup and sync."
+            )
         store.database.query("DELETE FROM _changes WHERE batch <> ?", [UNSENT])
         for number, id in store.database.query("SELECT number, id FROM _batches ORDER BY number"):
             try:
@@ -43,6 +55,14 @@ def rebuild(store: Store) -> None:
         store.remember("layouts", None)
         store.database.query("DELETE FROM _notable")
         log.reconsider(store)
+        store.database.query_each(
+            "UPDATE _batches SET delivered = 0 WHERE id IN (...)", delivery.unproven_deliveries(store)
+        )
+
+
+def _strays(store: Store) -> int:
+    sql = "SELECT count(*) FROM _changes WHERE batch <> ? AND batch NOT IN (SELECT number FROM _batches)"
+    return int(store.database.value(sql, [UNSENT]))
 
 
 def _opened(store: Store, id: str) -> Batch:
@@ -72,19 +92,18 @@ def _batch_faults(store: Store) -> Iterator[str]:
         logged = database.query("SELECT device, form, record, line FROM _changes WHERE batch = ?", [number])
         if Counter(logged) != Counter((c.device, c.form, c.record, c.line) for c in batch.changes):
             yield f"The logged changes of batch {id} are not those that were signed."
-    sql = "SELECT count(*) FROM _changes WHERE batch <> ? AND batch NOT IN (SELECT number FROM _batches)"
-    if strays := database.value(sql, [UNSENT]):
+    if strays := _strays(store):
         yield f"The log has {counted(strays, 'change')} of a batch that is missing."
 
 
 def _unsent_faults(store: Store) -> Iterator[str]:
-    sql = "SELECT device, form, record, line FROM _changes WHERE batch = ?"
-    for device, form, record, line in store.database.query(sql, [UNSENT]):
+    sql = "SELECT chain, device, form, record, line FROM _changes WHERE batch = ?"
+    for chain, device, form, record, line in store.database.query(sql, [UNSENT]):
         try:
             change = read_change(store.device, line)
         except ValueError:
             change = None
-        if change is None or (device, form, record) != (change.device, change.form, change.record):
+        if not chain or change is None or (device, form, record) != (change.device, change.form, change.record):
             yield f"An unsent change to {form} {record} is damaged."
 
 
@@ -93,6 +112,10 @@ def _verdict_faults(store: Store) -> Iterator[str]:
     for id, verdict in store.database.query("SELECT id, verdict FROM _batches"):
         if verdict != due[id]:
             yield f"Batch {id} is marked as {verdict}, but should be {due[id]}."
+
+
+def _delivery_faults(store: Store) -> Iterator[str]:
+    return (f"Batch {id} is marked as delivered, but has no receipt." for id in delivery.unproven_deliveries(store))
 
 
 def _table_faults(store: Store) -> Iterator[str]:

@@ -13,7 +13,10 @@ from sync.store.store import Store
 
 def receipt_for(store: Store, device: str) -> Receipt | None:
     content = store.database.value("SELECT content FROM _receipts WHERE device = ?", [device])
-    return None if content is None else open_receipt(bytes(content), store.project)
+    try:
+        return None if content is None else open_receipt(bytes(content), store.project)
+    except ValueError:
+        return None  # A damaged receipt proves nothing, and the next sync brings another.
 
 
 def current_receipt(store: Store, device: str, above: int = 0) -> Receipt | None:
@@ -63,6 +66,17 @@ def awaiting_receipts(store: Store) -> list[str]:
     return sorted(
         device for (device,) in store.database.query(sql, [log.Route.SERVER.value, store.device, store.project])
     )
+
+
+def unproven_deliveries(store: Store) -> list[str]:
+    """The batches that are marked as delivered, though no receipt that this store holds says so."""
+    unproven = []
+    for (device,) in store.database.query("SELECT DISTINCT device FROM _batches WHERE delivered <> 0"):
+        held = {batch.id: batch for batch in log.headings(store, "device = ?", [device])}
+        covered = receipt.covers(held) if (receipt := receipt_for(store, device)) else set()
+        marked = log.headings(store, "device = ? AND delivered <> 0", [device])
+        unproven += [batch.id for batch in marked if batch.id not in covered]
+    return unproven
 
 
 def _keep(store: Store, receipt: Receipt) -> None:

@@ -3,18 +3,20 @@
 import datetime as dt
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from forms.errors import Refusal
 from forms.form import Checked, Form
-from forms.lookup import Stored
 from forms.problems import Problem, error
-from forms.wording import did_you_mean, quoted
-from sync.changes import ACCEPTED, CONFIRMED, NOTE, VOID, derived_record_id, new_change, new_record_id
+from forms.wording import did_you_mean, listed, quoted
+from sync.changes import ACCEPTED, CONFIRMED, NOTE, VOID, new_change, new_record_id
 from sync.merge import Merged
 from sync.roles import Role
 from sync.store import log
+from sync.store.previewing import identity_id as identity_id
+from sync.store.previewing import moves_to_another_parent
+from sync.store.previewing import parent_named as parent_named
+from sync.store.previewing import preview as preview
 from sync.store.records import Records, current_values, date_of, full_id
 from sync.store.store import Store
 
@@ -32,61 +34,6 @@ class Invalid(Refusal):
 def mark_name(prefix: str, problem: Problem) -> str:
     """The field in which a record notes that a problem was confirmed or accepted."""
     return f"{prefix}{problem.rule}:{problem.field}"
-
-
-def preview(records: Records, form_name: str, typed: Mapping[str, object], record_id: str | None = None) -> Checked:
-    """What saving these values would store, and what is wrong with them. Nothing is written.
-
-    A child names its parent by the link field (`drift_id`), or else by its date, crew and number.
-    """
-    form = records.forms.named(form_name)
-    parent, lost = parent_named(records, form, {**typed, **form.read(typed).values}) if form.parent else (None, [])
-    if parent and form.parent:
-        typed = {**typed, **{name: parent[name] for name in form.parent.inherited}}
-    checked = form.check(typed, records, record_id, parent)
-    if parent and form.parent:
-        checked.values[form.parent.link] = parent.id
-    return replace(checked, problems=lost + checked.problems + _identity_problems(records, form, checked, record_id))
-
-
-def parent_named(records: Records, form: Form, values: dict[str, Any]) -> tuple[Stored | None, list[Problem]]:
-    """The parent that a child's plain values name, or else why there is none."""
-    assert form.parent
-    if parent := records.parent_of(form, values):
-        return parent, []
-    date, crew, number = map(values.get, form.parent.inherited)
-    if not (date_of(date) and isinstance(crew, str) and crew and isinstance(number, int)):
-        return None, []
-    found = records.day(form.parent.form, str(date), str(crew)).matching(**{form.parent.number: number})
-    if len(found) == 1:
-        return found[0], []
-    noun = records.forms[form.parent.form].title.lower()
-    message = (
-        f"Crew {crew} has more than one {noun} {number} on {date}. Renumber or void one, or give {form.parent.link}."
-        if found
-        else f"Crew {crew} has no {noun} {number} on {date}. Enter or import the {form.parent.form} first."
-    )
-    return None, [error("no_parent", form.parent.number, message)]
-
-
-def identity_id(form: Form, values: Mapping[str, Any]) -> str | None:
-    """The id of a record whose form says what identifies it."""
-    if form.identity and all(name in values for name in form.identity):
-        return derived_record_id(None, form.name, *(values[name] for name in form.identity))
-    return None
-
-
-def _identity_problems(records: Records, form: Form, checked: Checked, record_id: str | None) -> list[Problem]:
-    id = identity_id(form, checked.values)
-    if id is None or id == record_id:
-        return []
-    if other := records.get(form.name, id):
-        message = f"This is already recorded, as {other.described()}. Correct that record instead."
-        return [replace(error("already_recorded", form.identity[-1], message), other=other)]
-    if record_id and records.get(form.name, record_id):
-        message = "This is what identifies the record, so it cannot change. Void the record and enter another."
-        return [error("identity_changed", form.identity[-1], message)]
-    return []
 
 
 def stored_fields(form: Form, values: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
@@ -111,14 +58,17 @@ def add(
     """Save a new record and return its id, or raise `Invalid`.
 
     `confirmed` says that the person saw the warnings and stands by the values; that is recorded with each.
-    Saving twice with one `record_id` saves once.
+    Saving the same values twice with one `record_id` saves once.
     """
     with store.transaction():
         form = store.forms.named(form_name)
         _refuse_unknown_fields(form, typed)
-        if record_id and not form.identity and store.merged(form.name, record_id).applied:
+        if record_id and not form.identity and (saved := store.merged(form.name, record_id).applied):
+            _refuse_other_values(form, typed, saved[0].fields)
             return record_id
-        checked = preview(Records(store), form.name, typed)
+        records = Records(store)
+        _refuse_unknown_parent(records, form, typed)
+        checked = preview(records, form.name, typed)
         if checked.errors:
             raise Invalid(checked.errors)
         values = checked.values
@@ -130,6 +80,14 @@ def add(
         change = new_change(store.device, form.name, id, fields, store.user, earlier.head_ids(fields))
         log.write(store, open_chain(store, values["date"]), [change])
     return id
+
+
+def _refuse_other_values(form: Form, typed: Mapping[str, object], saved: Mapping[str, Any]) -> None:
+    """A repeated save that differs must not pass for a save of the new values."""
+    again = form.read(typed).values
+    own = again.keys() - set(form.parent.inherited if form.parent else ())
+    if differing := sorted(name for name in own if again[name] != saved.get(name)):
+        raise Refusal(f"This record is already saved, with another {listed(differing, 'and')}. Correct it instead.")
 
 
 def edit(
@@ -149,14 +107,13 @@ def edit(
     with store.transaction():
         form, id, record = _found(store, form_name, record_id)
         _refuse_unknown_fields(form, typed)
-        if record.void and seen is None:
+        if (seen or record).void:
             raise Refusal(f"This {form.name} is voided. Restore it before correcting it.")
         record, records = seen or record, Records(store)
         before = current_values(store, form, record)
+        _refuse_unknown_parent(records, form, {n: value for n, value in typed.items() if value != before.get(n)})
         wanted = {**before, **typed}
-        moved = form.parent and any(
-            form.read(wanted).values.get(name) != before.get(name) for name in form.parent.inherited if name in typed
-        )
+        moved = moves_to_another_parent(records, form, before, typed)
         if form.parent and moved and form.parent.link not in typed:
             wanted.pop(form.parent.link, None)
         after = preview(records, form.name, wanted, id)
@@ -187,6 +144,13 @@ def edit(
             after.values.get("date"),
         )
     return after
+
+
+def _refuse_unknown_parent(records: Records, form: Form, typed: Mapping[str, object]) -> None:
+    """A link that leads nowhere must not fall back on some other parent that has the same number."""
+    if form.parent and (id := typed.get(form.parent.link)) and not records.parent_of(form, dict(typed)):
+        message = f"There is no live {form.parent.form} with the id {quoted(id)}."
+        raise Invalid([error("no_parent", form.parent.link, message)])
 
 
 def void(store: Store, form_name: str, record_id: str, reason: str) -> bool:

@@ -14,6 +14,7 @@ from forms.wording import counted, listed, quoted
 from sync.changes import ACCEPTED, CONFIRMED, VOID, Change, time_text
 from sync.merge import Merged, merge
 from sync.office import Office
+from sync.roles import STUDY
 from sync.store import log
 from sync.store.editing import mark_name
 from sync.store.records import Records
@@ -111,7 +112,7 @@ def _unsettled(office: Office, record: Merged) -> Iterator[tuple[Kind, str, str]
         return f"{change.author} on {office.name_of(change.device)}"
 
     def said(field: str) -> str:
-        if field == "text":
+        if record.heads[field][0].form == STUDY:
             return listed((f"that of {who(head)}" for head in record.heads[field]), "and")
         values = ((as_text(head.fields[field]), who(head)) for head in record.heads[field])
         return listed((f"{quoted(value) if value else 'blank'} ({person})" for value, person in values), "and")

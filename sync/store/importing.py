@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from forms.errors import Refusal
-from forms.fields import Date, Number, as_text
+from forms.fields import Date, Number, Plain, as_text
 from forms.form import Form
 from forms.problems import Problem, Severity, error
 from forms.tables import Row, Table
@@ -15,7 +15,8 @@ from forms.wording import counted, did_you_mean, listed, quoted
 from sync.changes import RECORD_ID, Change, derived_record_id, new_change
 from sync.merge import merge
 from sync.store import log
-from sync.store.editing import identity_id, open_chain, parent_named, stored_fields
+from sync.store.editing import open_chain, stored_fields
+from sync.store.previewing import identity_id, parent_named
 from sync.store.records import Records, current_values, date_of
 from sync.store.store import Store
 
@@ -88,7 +89,8 @@ def import_table(
 
         records, row_of = Records(store), {candidate.id: candidate.row.number for candidate in candidates}
         absent, clashes = {problem.column for problem in problems}, False
-        for candidate in candidates:
+        # Rules read a crew day at a time, so each is read once however the file is sorted.
+        for candidate in sorted(candidates, key=lambda c: (c.values.get("date", ""), c.values.get("crew", ""))):
             unread = {problem.field for problem in candidate.problems}
             checked = form.check(candidate.values, records, candidate.id, records.parent_of(form, candidate.values))
             found = candidate.problems + [problem for problem in checked.problems if problem.field not in unread]
@@ -100,7 +102,7 @@ def import_table(
                     problems.append(_placed(problem, candidate.row, row_of))
         if problems:
             advice = "To load records that clash and flag them instead, use --allow-clashes." if clashes else ""
-            raise ImportRefused(table.name, problems, advice)
+            raise ImportRefused(table.name, sorted(problems, key=lambda problem: problem.row), advice)
         result.added = [candidate.id for candidate in candidates]
     return result
 
@@ -135,7 +137,7 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
             column = form.identity[-1] if form.identity else "id"
             problems.append(error("repeated_id", column, f"Row {rows_by_id[id]} is the same record. Keep one of them."))
         if not RECORD_ID.fullmatch(id) or id in rows_by_id:
-            own = {name: value for name, value in values.items() if form.defaults.get(name) != value}
+            own = {name: _unpadded(value) for name, value in values.items() if form.defaults.get(name) != value}
             # A row that cannot be read in full must not pass for a stored row that has blanks there.
             own |= {f"unread {problem.field}": row.number for problem in problems}
             seen[key := repr(own)] += 1
@@ -145,6 +147,11 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
         if form.parent and cells.get(form.parent.link):
             values[form.parent.link] = cells[form.parent.link].lower()
         yield _Candidate(row, id, values, problems)
+
+
+def _unpadded(value: Plain) -> Plain:
+    """A spreadsheet saves crew 01 as 1, and the row must still be known as the same row."""
+    return value.lstrip("0") or "0" if isinstance(value, str) and value.isdecimal() else value
 
 
 def _doubtful_numbers(table: Table, columns: list[str], cells: dict[str, str]) -> Iterator[Problem]:
@@ -157,7 +164,9 @@ def _doubtful_numbers(table: Table, columns: list[str], cells: dict[str, str]) -
 
 def _unknown_to(store: Store, form: Form, candidates: list[_Candidate], result: Imported) -> list[_Candidate]:
     """Leave out the rows that the store has, so that loading a file again never undoes a correction."""
-    known = store.changes_of(form.name, [candidate.id for candidate in candidates])
+    held = store.changes_of(form.name, [candidate.id for candidate in candidates])
+    # A correction that arrived ahead of its record is not the record.
+    known = {id: changes for id, changes in held.items() if not all(change.replaces for change in changes)}
     unknown, differing = [], []
     for candidate in candidates:
         if candidate.id in known and (form.identity or candidate.row.cells.get("id")):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 
-from sync.batches import CHANGES_A_BATCH, TEXT_A_BATCH, Batch, open_batch, seal
+from sync.batches import CHANGES_A_BATCH, TEXT_A_BATCH, BadBatch, Batch, open_batch, seal
 from sync.changes import Change, device_time
 from sync.roles import OFFICE_CHAIN, Role
 from sync.store import tables
@@ -67,7 +67,11 @@ def _seal_chain(store: Store, chain: str) -> int:
                 [store.device, chain, store.signer.credentials.copy],
             )
             sequence, previous = last[0] if last else (0, None)
-            batch = open_batch(seal(store.signer, store.project, chain, sequence + 1, previous, lines), store.project)
+            content = seal(store.signer, store.project, chain, sequence + 1, previous, lines)
+            try:
+                batch = open_batch(content, store.project)
+            except BadBatch:
+                raise store.damaged() from None
             number = _next_number(store, "_batches")
             _keep(store, batch, number, Verdict.APPLIED, Route.OWN)
             database.query(

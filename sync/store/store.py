@@ -38,10 +38,12 @@ class Store:
         self.user = (user or "").strip() or login_name()
         """The author of the changes made through this connection."""
         identity = self.setting("identity")
-        if identity is None:
-            raise StoreTrouble(f"The store {database.name} has lost its key. Restore the latest backup.")
-        self.project: str = identity["project"]
-        self.signer = Signer(Credentials.read(identity["credentials"]), identity["secret"])
+        try:
+            self.project: str = identity["project"]
+            self.signer = Signer(Credentials.read(identity["credentials"]), identity["secret"])
+            self.signer.credentials.verify(self.signer.sign(b""), b"")
+        except (TypeError, KeyError, ValueError):
+            raise StoreTrouble(f"The store {database.name} has lost its key. Restore the latest backup.") from None
         self.device = self.signer.credentials.device
         self._office: tuple[str, Office] | None = None
 
@@ -81,7 +83,11 @@ class Store:
     def setting(self, key: str, default: Any = None) -> Any:
         """A value that belongs to this device alone, such as a draft or the server's address. It never syncs."""
         text = self.database.value("SELECT value FROM _settings WHERE key = ?", [key])
-        return default if text is None else json.loads(text)
+        try:
+            return default if text is None else json.loads(text)
+        except ValueError:
+            message = f"The store {self.database.name} is damaged in its setting {key}. Restore the latest backup."
+            raise StoreTrouble(message) from None
 
     def remember(self, key: str, value: Any) -> None:
         """Keep a setting, or forget it if the value is None."""
@@ -112,7 +118,7 @@ class Store:
         )
         by_batch: dict[str, list[Change]] = {}
         for batch, device, line in rows:
-            by_batch.setdefault(batch, []).append(read_change(device, line))
+            by_batch.setdefault(batch, []).append(self.logged_change(device, line))
         return by_batch
 
     @property
@@ -154,12 +160,18 @@ class Store:
         sql = f"SELECT device, line FROM _changes WHERE form = ? AND {IN_EFFECT} AND record IN (...)"
         by_record: dict[str, list[Change]] = {}
         for device, line in self.database.query_each(sql, records, [form]):
-            try:
-                change = read_change(device, line)
-            except ValueError:
-                raise StoreTrouble(f"The store {self.database.name} is damaged. Run `fieldapp check`.") from None
+            change = self.logged_change(device, line)
             by_record.setdefault(change.record, []).append(change)
         return by_record
+
+    def logged_change(self, device: str, line: str) -> Change:
+        try:
+            return read_change(device, line)
+        except ValueError:
+            raise self.damaged() from None
+
+    def damaged(self) -> StoreTrouble:
+        return StoreTrouble(f"The store {self.database.name} is damaged. Run `fieldapp check`.")
 
     def merged(self, form: str, record: str) -> Merged:
         return merge(self.changes_of(form, [record]).get(record, ()))
