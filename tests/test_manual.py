@@ -1,0 +1,110 @@
+"""The manual keeps up with the code."""
+
+import re
+import typing
+from pathlib import Path
+
+import click
+import pytest
+from pydantic import BaseModel
+
+from fieldapp.central.routes import public, signed
+from fieldapp.cli import cli
+from forms.catalogue import checked_study, published_catalogue
+from forms.programmes.samples import SampledFish
+from forms.study import Study, read_study_text
+from sync.changes import read_change
+from sync.store.flags import Kind
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = cli.list_commands(click.Context(cli))
+FORMS = published_catalogue(read_study_text("kenai-chinook"))
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def options_of(command):
+    return {name for option in command.params for name in option.opts if name.startswith("--")}
+
+
+def words_in_code(text):
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
+
+
+def keys_of(annotation, seen):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel) and annotation not in seen:
+        seen.add(annotation)
+        for name, field in annotation.model_fields.items():
+            yield name
+            yield from keys_of(field.annotation, seen)
+    for argument in typing.get_args(annotation):
+        yield from keys_of(argument, seen)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_command_is_documented_with_exactly_its_own_options(name):
+    usages = re.findall(rf"^\| `fieldapp {name}\b([^`]*)`", page("commands"), re.MULTILINE)
+    assert usages
+    documented = set(re.findall(r"--[a-z-]+", " ".join(usages)))
+    assert documented == options_of(cli.get_command(click.Context(cli), name)) - options_of(cli)
+
+
+def test_the_options_common_to_all_commands_are_documented():
+    assert all(f"| `{option}" in page("commands") for option in options_of(cli))
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_a_page_names_only_commands_that_exist(path):
+    named = re.findall(r"(?:^|`)fieldapp ([a-z-]+)(?=[ `])", path.read_text(encoding="utf-8"), re.MULTILINE)
+    assert set(named) <= set(COMMANDS)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_a_page_points_only_to_files_that_exist(path):
+    text = path.read_text(encoding="utf-8")
+    links = [path.parent / link for link in re.findall(r"\]\((?!https?:)([^)#]+)", text)]
+    paths = [ROOT / name for name in re.findall(r"`((?:fieldapp|forms|sync|resources|tests)/[\w/.-]+)`", text)]
+    assert [str(target) for target in links + paths if not target.exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme] == []
+
+
+def test_every_kind_of_flag_is_documented():
+    assert set(Kind) <= words_in_code(page("commands"))
+
+
+def test_every_key_of_a_study_is_documented():
+    Study.model_rebuild()
+    assert set(keys_of(Study, set())) - words_in_code(page("study")) == set()
+
+
+def test_the_example_study_is_valid():
+    example = re.search(r"```toml\n(.*?)```", page("study"), re.DOTALL)[1]
+    assert checked_study(example).in_year(2026).species["430"].bag_limit == 2
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_every_field_is_documented_under_its_form(name):
+    introduction, *rest = re.split(r"^#{2,3} ", page("forms"), flags=re.MULTILINE)
+    sections = {section.partition("\n")[0]: section for section in rest}
+    text = introduction + sections[f"`{name}`"]
+    if issubclass(FORMS[name].model, SampledFish):
+        text += sections["Sampled fish"]
+    written = [f"**`{field}`**" if spec.required else f"`{field}`" for field, spec in FORMS[name].fields.items()]
+    assert [field for field in written if field not in text] == []
+
+
+def test_every_route_is_documented():
+    routes = {f"{method} {route.path}" for route in (*public.routes, *signed.routes) for method in route.methods}
+    assert set(re.findall(r"^\| `([A-Z]+ /[^`]*)`", page("formats"), re.MULTILINE)) == routes
+
+
+def test_the_example_change_can_be_read():
+    example = re.search(r"```json\n(.*?)\n```", page("formats"))[1]
+    assert read_change("device", example).fields == {"length_mm": 851}
