@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from fieldapp.analysis.output import TEST_QUANTITIES, decimals_for, rows_of_tests
 from fieldapp.estimators import Figure, Result
+from forms.wording import listed
 
 Truth = dict[Figure, float]
 
 _PERCENTAGES = frozenset({"proportion", "capture_probability", "imputed_effort_share"})
 _TITLES = {
     "abundance": "Abundance (fish)",
-    "capture_probability": "Chance of being examined (%)",
+    "capture_probability": "Capture probability (%)",
     "catch": "Catch (fish kept or released)",
     "effort": "Effort (angler-hours)",
     "examined": "Fish examined",
@@ -28,7 +29,7 @@ _TITLES = {
     "sample_size": "Aged fish",
     "stratified": "Weighted by stratum",
     "unaged": "Fish without an age",
-    "untagged_at_recovery": "Untagged fish present at recovery",
+    "untagged_at_recovery": "Untagged fish at recovery",
 }
 _KEYS = {"release": "release stratum", "recovery": "recovery stratum"}
 _VALUES = {("sex", "F"): "Female", ("sex", "M"): "Male"}
@@ -73,9 +74,9 @@ def tables(result: Result, truth: Truth) -> list[Table]:
             groups[figure.quantity, tuple(figure.group)].append(figure)
     made = []
     for (quantity, keys), figures in sorted(groups.items(), key=lambda group: _fineness(group[0][1])):
-        title = f"{_title(quantity)}, by {' and '.join(map(_key, keys))}"
+        title = f"{_title(quantity)}, by {listed(map(_key, keys), 'and')}"
         crossed = len(keys) > 1 and not any(figure in truth for figure in figures)
-        made.append(_crossed(title, keys, figures) if crossed else _listed(title, keys, figures, truth))
+        made.append(_crossed(title, keys, figures) if crossed else _plain(title, keys, figures, truth))
     if tests := rows_of_tests(result):
         rows = [[name.strip()[:1].upper() + name.strip()[1:], *numbers] for name, *numbers in tests]
         footnote = "A small P means that the strata or groups differ."
@@ -87,7 +88,7 @@ def _fineness(keys: tuple[str, ...]) -> int:
     return len(keys) + 2 * ("stratum" in keys and len(keys) > 1)
 
 
-def _listed(title: str, keys: tuple[str, ...], figures: list[Figure], truth: Truth) -> Table:
+def _plain(title: str, keys: tuple[str, ...], figures: list[Figure], truth: Truth) -> Table:
     text = _formatter(figures)
     has_se = any(figure.se for figure in figures)
     columns = {

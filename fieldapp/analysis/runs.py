@@ -59,6 +59,7 @@ def estimate_from_store(
             raise Refusal("\n".join(lines)) from None
         notes = [] if year else [f"This is {season.year}, the latest season that has {gatherer.needs}."]
         notes += season.account() + result.notes
+    chosen = chosen.model_copy(update=season.decided)
     subject = f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}"
     return Run(method, season.year, inputs, settings, Result(result.figures, notes), chosen, subject)
 

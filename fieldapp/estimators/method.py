@@ -47,6 +47,7 @@ class Method(Generic[TablesT, SettingsT]):
     inputs: type[TablesT]
     settings: type[SettingsT]
     estimate: Callable[[TablesT, SettingsT], Result]
+    citation: str = ""
 
     def run(self, inputs: TablesT, settings: SettingsT) -> Result:
         """Call `estimate`, refusing numbers so extreme that the arithmetic breaks down."""

@@ -51,6 +51,7 @@ def calendar(
     if gaps := [date for date in days_from(covered[0], covered[-1]) if date not in days and creel.day_type(date)]:
         note += f" It leaves out {spans(gaps)}, which no period of [strata.creel] holds."
     season.notes.append(note)
+    season.note_periods("Periods", dict.fromkeys(days[date] for date in covered if days[date].name))
     return [
         CalendarDay(date=date, stratum=f"{days[date].name} {creel.day_type(date)}".strip(), day_hours=creel.day_hours)
         for date in covered

@@ -50,6 +50,7 @@ def gather(season: SeasonRecords, settings: Settings) -> age_composition.Inputs:
 
     thin_strata = "refuse" if settings.pooling == "pool" else settings.thin_strata
     slices = usable(season, sliced(periods, fish, list(filter(_age, fish)), parts), thin_strata)
+    season.note_periods("Strata", (stratum.period for stratum in slices))
     rows = _rows(season, [one for stratum in slices for one in stratum.fish], species)
     return age_composition.Inputs(fish=rows, strata=[stratum.row() for stratum in slices])
 
@@ -70,6 +71,7 @@ def _source(season: SeasonRecords, settings: Settings, species: str) -> str:
     source: str = settings.source or "harvest"
     if len(aged) == 1 and not season.overrides.get("source"):
         source = aged[0]
+    season.decided["source"] = source
     note = f"The fish are the {source} samples."
     if others := [f"source={name}" for name in aged if name != source]:
         season.advice.append(f"The source is {source}. There are aged fish under {listed(others, 'and')}.")

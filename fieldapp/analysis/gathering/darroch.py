@@ -109,6 +109,7 @@ def _strata(
     active = [period for period in periods if any(period.start <= date <= period.end for date in dates)]
     if not active:
         raise Refusal(f"Every {event} is dated outside the study's [strata.{event}].")
+    season.note_periods(f"{event.capitalize()} strata", active)
     if idle := [period.name for period in periods if period not in active]:
         season.notes.append(f"The estimate leaves out {event} stratum {listed(idle, 'and')}, which has no fish.")
     # These still go to the estimator, which needs every release in order to place a tag by its colour.

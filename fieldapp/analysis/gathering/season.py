@@ -67,6 +67,8 @@ class SeasonRecords:
         self.notes: list[str] = []
         self.advice: list[str] = []
         """Ways out, shown only if the run is refused."""
+        self.decided: dict[str, object] = {}
+        """Settings that the records decided, for the run to report."""
         self._records = Records(store)
         self._read: dict[str, list[Stored]] = {}
         self._taken: dict[str, dict[str, Stored]] = {}
@@ -145,6 +147,13 @@ class SeasonRecords:
             if earlier and period.start <= earlier.end:
                 raise Refusal(f"In the study's [strata.{strata}], periods {earlier.name} and {period.name} overlap.")
         return periods
+
+    def note_periods(self, title: str, periods: Iterable[DatedPeriod]) -> None:
+        """A result names its strata, so a reader needs their dates."""
+        if dated := [
+            f"{p.name} ({p.start} to {p.end})" for p in periods if (p.start, p.end) != (self.first, self.last)
+        ]:
+            self.notes.append(f"{title}: {listed(dated, 'and', most=len(dated))}.")
 
     def omissions(self) -> list[str]:
         notes = []

@@ -193,4 +193,6 @@ def _figure(quantity: str, group: _Cell, estimated: Estimate) -> Figure:
     return Figure(quantity, group, estimated.value, estimated.se)
 
 
-METHOD = Method("age-composition", "Shares, numbers and mean lengths by age and sex", Inputs, Settings, estimate)
+METHOD = Method(
+    "age-composition", "Shares, numbers and mean lengths by age and sex", Inputs, Settings, estimate, "McKinley 2003"
+)

@@ -138,8 +138,11 @@ def _coverage(survey: Survey, rates: Rates, notes: list[str]) -> list[Figure]:
     imputed = survey.effort * ~rates.observed
     share = imputed.sum() / survey.effort.sum() if imputed.any() else 0.0
     if gaps := [f"{day['angler_type']} on {day['date']}" for at, day in _days(survey) if imputed[at]]:
-        notes.append(f"Imputed rates for {share:.1%} of the sampled effort: {listed(gaps, 'and', most=6)}.")
+        amount = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+        notes.append(f"Imputed rates for {amount} of the sampled effort: {listed(gaps, 'and', most=6)}.")
     return [Figure("interviews", {}, int(rates.interviews.sum())), Figure("imputed_effort_share", {}, share)]
 
 
-METHOD = Method("creel", "Angler effort, harvest and catch from counts and interviews", Inputs, Settings, estimate)
+METHOD = Method(
+    "creel", "Angler effort, harvest and catch from counts and interviews", Inputs, Settings, estimate, "Carlon 2000"
+)

@@ -168,4 +168,6 @@ def _figure(quantity: str, group: dict[str, str], fish: Estimate, seen: float) -
     return Figure(quantity, group, fish.value, fish.se, lower, fish.value + _Z * fish.se)
 
 
-METHOD = Method("darroch", "Abundance from time-stratified mark-recapture", Inputs, Settings, estimate)
+METHOD = Method(
+    "darroch", "Abundance from time-stratified mark-recapture", Inputs, Settings, estimate, "Darroch 1961; Conrad 1988"
+)
