@@ -1,7 +1,7 @@
 """The creel and harvest crews: angler counts, interviews at the landings, and samples of the fish that were kept."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import Counter
 
 from fieldapp.demo.simulation.anglers import Trip, fishing_day
 from fieldapp.demo.simulation.chance import Chance
@@ -10,20 +10,19 @@ from fieldapp.demo.simulation.river import CHINOOK, River
 from forms.study import Study
 
 _COUNTS_A_DAY = 5
-_WEEKDAYS_A_WEEK = 3
+_SHARE_OF_WEEKDAYS = 0.6
 _LANDINGS_WATCHED = 2
 _MINUTES_AT_A_LANDING = 240
 _LAST_MINUTE = 24 * 60 - 1
 
 
 def draw_schedule(study: Study, chance: Chance, dates: list[dt.date]) -> set[dt.date]:
-    """Every weekend day and holiday, and three weekdays drawn from each week."""
-    weeks = defaultdict(list)
-    for date in dates:
-        if study.creel.day_type(date) == "weekday":
-            weeks[date.isocalendar().week].append(date)
-    drawn = {date for week in weeks.values() for date in chance.sample(week, min(_WEEKDAYS_A_WEEK, len(week)))}
-    return drawn | {date for date in dates if study.creel.day_type(date) == "weekend"}
+    """Every weekend day and holiday, and a simple random sample of each stratum's weekdays."""
+    sampled = {date for date in dates if study.creel.day_type(date) == "weekend"}
+    for period in study.strata["creel"].periods:
+        weekdays = [date for date in dates if period.holds(date) and study.creel.day_type(date) == "weekday"]
+        sampled.update(chance.sample(weekdays, round(len(weekdays) * _SHARE_OF_WEEKDAYS)))
+    return sampled
 
 
 def draw_count_times(study: Study, chance: Chance) -> list[int]:
