@@ -8,6 +8,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from functools import lru_cache
 from typing import Any, ClassVar, TypeAlias
 
 from pydantic import GetCoreSchemaHandler
@@ -112,7 +113,9 @@ class Text(Field):
             raise ValueError(f"is longer than {self.longest:,} characters")
         if not self.lines and ("\n" in text or "\r" in text):
             raise ValueError("must be on one line")
-        return _matching_code(text, reading.codes(self.codes)) or text.replace("\r\n", "\n")
+        # A non-breaking or doubled space would make a second site or crew that looks just like the first.
+        text = text.replace("\r\n", "\n") if self.lines else " ".join(text.split())
+        return _matching_code(text, reading.codes(self.codes)) or text
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,7 @@ class Code(Field):
         raise ValueError(f"is not in the study's list: use {listed(choices)}")
 
 
+@lru_cache(maxsize=4096)
 def _folded(text: str) -> str:
     if re.fullmatch(r"[0-9]+(\.0+)?", text):
         return text.partition(".")[0].lstrip("0") or "0"

@@ -6,6 +6,7 @@ Every parser takes trimmed, non-blank text and raises `ValueError` with words th
 import datetime as dt
 import math
 import re
+from functools import lru_cache
 from typing import Literal
 
 DateOrder = Literal["mdy", "dmy"]
@@ -95,6 +96,7 @@ def parse_time(text: str) -> dt.time:
     return dt.time(hour, minute, second)
 
 
+@lru_cache(maxsize=4096)
 def parse_date(text: str, order: DateOrder | None = None) -> dt.date:
     """Read a date. Without `order`, one whose day and month could swap raises `AmbiguousDate`."""
     readings = _date_readings(text)

@@ -20,6 +20,7 @@ _PLAIN_WORDS = {
     "missing": "is missing",
     "extra_forbidden": "is not a key of a study file",
     "string_type": 'must be text in quotes, such as "410"',
+    "string_too_short": "must not be blank",
     "tuple_type": "must be a list in square brackets",
     "model_type": "must be a table of keys",
     "dict_type": "must be a table of keys",

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -107,6 +107,17 @@ class Genetics(Section):
     rack_columns: int = Field(10, ge=1, le=26)
 
 
+def _with_year(name: str, year: int | None) -> str | None:
+    if year is None:
+        return name if name and "{" not in name else None
+    return name.replace("{yyyy}", str(year)).replace("{yy}", f"{year % 100:02}") or None
+
+
+@lru_cache(maxsize=256)
+def _collections(names: tuple[str, ...], year: int | None) -> dict[str, str]:
+    return {dated: dated for name in names if (dated := _with_year(name, year))}
+
+
 class ColorPeriod(Span):
     color: str
 
@@ -196,17 +207,11 @@ class Study(Section):
         """Codes and their labels. Empty when the study has no such list."""
         if name == "collection":
             names = (*self.genetics.default_collection.values(), *self.genetics.collections)
-            return {dated: dated for name in names if (dated := self._with_year(name, date))}
+            return _collections(names, self.season.year_of(date) if date else None)
         return self._code_lists.get(name, {})
 
     def default_collection(self, form: str, date: dt.date | None) -> str | None:
-        return self._with_year(self.genetics.default_collection.get(form, ""), date)
-
-    def _with_year(self, name: str, date: dt.date | None) -> str | None:
-        if date is None:
-            return name if name and "{" not in name else None
-        year = self.season.year_of(date)
-        return name.replace("{yyyy}", str(year)).replace("{yy}", f"{year % 100:02}") or None
+        return _with_year(self.genetics.default_collection.get(form, ""), self.season.year_of(date) if date else None)
 
     @cached_property
     def _code_lists(self) -> dict[str, dict[str, str]]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from forms.errors import Refusal
-from forms.fields import Date, Number, Plain, as_text
+from forms.fields import Date, Number, Text, as_text
 from forms.form import Form
 from forms.problems import Problem, Severity, error
+from forms.spellings import plainly, rival_spellings
 from forms.tables import Row, Table
 from forms.values import DateOrder, date_order_of
 from forms.wording import counted, did_you_mean, listed, quoted
@@ -83,6 +84,7 @@ def import_table(
             result.notes.append(f'{table.name} has no crew column, so its records belong to the crew "{OFFICE_CREW}".')
 
         candidates = _unknown_to(store, form, list(_candidates(form, table, ignore, date_order)), result)
+        result.notes += _spelling_notes(store, form, candidates)
         # The rows go in first so that the rules see them all, and come out again if any is wrong.
         for start in range(0, len(candidates), _ROWS_A_PIECE):
             _write(store, form, candidates[start : start + _ROWS_A_PIECE], f"Imported from {table.name}")
@@ -137,7 +139,7 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
             column = form.identity[-1] if form.identity else "id"
             problems.append(error("repeated_id", column, f"Row {rows_by_id[id]} is the same record. Keep one of them."))
         if not RECORD_ID.fullmatch(id) or id in rows_by_id:
-            own = {name: _unpadded(value) for name, value in values.items() if form.defaults.get(name) != value}
+            own = {name: plainly(value) for name, value in values.items() if form.defaults.get(name) != value}
             # A row that cannot be read in full must not pass for a stored row that has blanks there.
             own |= {f"unread {problem.field}": row.number for problem in problems}
             seen[key := repr(own)] += 1
@@ -149,9 +151,13 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
         yield _Candidate(row, id, values, problems)
 
 
-def _unpadded(value: Plain) -> Plain:
-    """A spreadsheet saves crew 01 as 1, and the row must still be known as the same row."""
-    return value.lstrip("0") or "0" if isinstance(value, str) and value.isdecimal() else value
+def _spelling_notes(store: Store, form: Form, candidates: list[_Candidate]) -> Iterator[str]:
+    """With no list in the study, a second spelling of a crew or a site quietly makes a second one."""
+    for name, spec in form.fields.items():
+        if type(spec) is Text and spec.codes and (new := {c.values[name] for c in candidates if name in c.values}):
+            known = store.database.query(f'SELECT DISTINCT "{name}" FROM "{form.name}" WHERE "{name}" IS NOT NULL')
+            for group in rival_spellings(new, (text for (text,) in known)):
+                yield f"In {name}, {listed(map(quoted, group), 'and')} count as different. Correct any slip."
 
 
 def _doubtful_numbers(table: Table, columns: list[str], cells: dict[str, str]) -> Iterator[Problem]:

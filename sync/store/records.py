@@ -76,7 +76,7 @@ class Records(Lookup):
 
     def parent_of(self, form: Form, values: dict[str, Any]) -> Stored | None:
         """The live record that a child belongs to."""
-        if not form.parent or not isinstance(id := values.get(form.parent.link), str):
+        if not form.parent or not isinstance(id := values.get(form.parent.link), str) or not id.isascii():
             return None
         if id not in self._parents:
             if len(self._parents) > _ROWS_A_PIECE:

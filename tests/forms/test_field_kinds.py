@@ -36,6 +36,7 @@ def read(place, text):
         ("harvest_sample.time", "3:30 PM", "15:30"),
         ("harvest_sample.already_sampled", "No", False),
         ("harvest_sample.crew", "01", "01"),
+        ("daily_count.site", "Mile\u00a0 9", "Mile 9"),
         ("harvest_sample.gsi_collection", "kkenh24", "KKENH24"),
         ("harvest_sample.comment", "one\r\ntwo", "one\ntwo"),
         ("gillnet_drift.start_time", "8:05", "08:05:00"),

@@ -157,7 +157,7 @@ def test_a_fish_moves_only_to_a_drift_that_exists(central):
     add(central, "gillnet_drift", DRIFT)
     second = add(central, "gillnet_drift", DRIFT | {"drift_number": 2})
     fish = add(central, "gillnet_catch", CATCH)
-    for typed in ({"drift_number": 3}, {"drift_id": "nothing"}):
+    for typed in ({"drift_number": 3}, {"drift_id": "nothing"}, {"drift_id": "\udcff"}):
         with pytest.raises(Invalid, match="drift"):
             edit(central, "gillnet_catch", fish, typed, "Slip")
         with pytest.raises(Invalid, match="drift"):

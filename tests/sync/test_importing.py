@@ -104,6 +104,19 @@ def test_an_extended_file_adds_its_new_rows_even_if_they_repeat_old_ones(load, c
     assert (len(result.added), result.skipped, lengths(central)) == (2, 2, [850, 900, 850, 850])
 
 
+def test_case_and_spacing_do_not_make_a_row_new(load, central):
+    text = "date,crew,comment\n2024-06-04,AB,High wind\n"
+    load(central, text, "day_note")
+    assert load(central, text.replace("AB", "ab").replace(" ", "\u00a0"), "day_note").skipped == 1
+
+
+def test_a_second_spelling_of_a_crew_is_kept_and_pointed_out(load, central):
+    assert load(central, TWO).notes == []
+    (note,) = load(central, HEADER + "2024-06-05,1,03,410,850,\n").notes
+    assert 'In crew, "01" and "1" count as different' in note
+    assert [fish["crew"] for fish in live(central, FORM)] == ["01", "01", "1"]
+
+
 def test_loading_again_undoes_neither_a_correction_nor_a_void(load, central):
     first, second = load(central, TWO).added
     earlier_export = exported(central, FORM)

@@ -133,7 +133,7 @@ def test_bad_input_gets_one_plain_message_and_changes_nothing(run, fish, command
 def test_a_pipe_is_written_to_and_never_replaced(run, fish):
     os.mkfifo("pipe")
     assert "not a file" in run("init", "pipe", "--study", "kenai-chinook").err
-    with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK), encoding="utf-8") as reader:
+    with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK), encoding="utf-8") as reader:
         assert run("export", "c", FORM, "--out", "pipe").code == 0
         assert rows(reader.read())[0]["id"] == fish
     assert Path("pipe").is_fifo()
