@@ -1,0 +1,1 @@
+"""What is plugged into the tablet: scanners, a GPS, a speaker, a USB stick."""

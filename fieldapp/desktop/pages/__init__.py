@@ -1,0 +1,1 @@
+"""The screens around the work: starting a day, ending it, sync and settings."""

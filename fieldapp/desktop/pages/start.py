@@ -1,0 +1,148 @@
+"""The start of a day: who, which crew, which programme, and what date."""
+
+import datetime as dt
+
+from PySide6.QtCore import Qt, Signal
+
+from fieldapp.desktop.devices.sounds import Sound
+from fieldapp.desktop.entry.programmes import programmes
+from fieldapp.desktop.session import Session
+from fieldapp.desktop.shift import Shift, clock_doubt
+from fieldapp.desktop.widgets.basics import Button, Caption, Label, Message, Scroll, column
+from fieldapp.desktop.widgets.flow import Row
+from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
+from fieldapp.desktop.widgets.page import KeypadPage
+from forms.values import parse_date
+from sync.store.remarks import returned_days
+
+_REMEMBERED = 5
+_DAYS_LOOKED_BACK = 30
+
+
+def long_date(date: dt.date) -> str:
+    return f"{date:%A} {date.day} {date:%B %Y}"
+
+
+class StartPage(KeypadPage):
+    started = Signal(object)
+
+    def __init__(self, session: Session, user: str | None = None) -> None:
+        super().__init__()
+        self._session = session
+        study, known = session.study.on(session.now().date()), session.keeper.get("known", {})
+        people = dict.fromkeys((*known.get("people", ()), *study.people))
+        crews = dict.fromkeys((*study.crews, *known.get("crews", ())))
+        self.person = ChoiceInput("Name", {name: name for name in people}, required=True, other=True)
+        self.crew = ChoiceInput("Crew", {crew: crew for crew in crews}, required=True, other=True)
+        self.programme = ChoiceInput("Work", programmes(session.records.forms), required=True)
+        self.source = ChoiceInput("From", {"live": "The field, now", "paper": "A paper sheet"}, required=True)
+        self.date = TextInput("Year-month-day", "long")
+        self.date.setAccessibleName("Date")
+        self.date_in_words = Label("", "heading", wrap=False)
+        self.day_before = Button("◀", lambda: self._step(-1), name="The day before")
+        self.day_after = Button("▶", lambda: self._step(1), name="The day after")
+        self.doubts, self.returned, self.problem = Message(), Message(), Message()
+        self.start_button = Button("Start", self._start, "go")
+
+        last = session.shift or session.last_shift()
+        self.person.set_value(user or (last.user if last else ""))
+        self.crew.set_value(last.crew if last else "")
+        choices = list(self.programme.buttons)
+        self.programme.set_value(
+            last.programme if last and last.programme in choices else choices[0] * (len(choices) == 1)
+        )
+        self.source.set_value("paper" if session.shift and session.shift.paper else "live")
+        self.date.set_value(session.today().isoformat())
+
+        self._inputs = (self.person, self.crew, self.programme, self.source, self.date)
+        for widget in self._inputs:
+            widget.edited.connect(self._check)
+            widget.finished.connect(self._move_on)
+        dates = Row(Caption("Date", required=True), self.day_before, self.date, self.day_after, self.date_in_words)
+        rows = (Row(widget) for widget in self._inputs[:4])
+        body = column(Label("Start the day", "title"), *rows, dates, self.problem, self.doubts, self.returned, None)
+        self.places = column(None)
+        self.lay_out(column(Scroll(body)), self.places, column(self.start_button))
+
+    def add_place(self, label: str, page: str) -> None:
+        self.places.insertWidget(self.places.count() - 1, Button(label, lambda: self.go.emit(page)))
+
+    def entered(self) -> None:
+        self._check()
+        if self.window().focusWidget() in (self, None):
+            self._move_on()
+
+    def first_box(self) -> TextInput | None:
+        return next((choice.other for choice in (self.person, self.crew) if not choice.value()), None)
+
+    def _chosen_date(self) -> dt.date | None:
+        try:
+            return parse_date(self.date.value().strip())
+        except ValueError:
+            return None
+
+    def _step(self, by: int) -> None:
+        self.date.set_value(((self._chosen_date() or self._session.now().date()) + dt.timedelta(by)).isoformat())
+        self._check()
+
+    def _move_on(self) -> None:
+        blank = next((widget for widget in self._inputs if not widget.value().strip()), self.start_button)
+        target = blank.other if isinstance(blank, ChoiceInput) and blank.other and not blank.buttons else blank
+        target.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _check(self) -> None:
+        session, date, crew = self._session, self._chosen_date(), self.crew.value().strip()
+        now, paper = session.now(), self.source.value() == "paper"
+        self.problem.say("")
+        self.date_in_words.setText(f" {date:%a} {date.day} {date:%b %Y}" if date else "")
+        doubts = []
+        if not paper and (doubt := clock_doubt(session.store, now)):
+            doubts.append(f"{doubt} Set the clock if you can, and check the date here.")
+        elif not paper and date and date != now.date():
+            doubts.append(
+                f"The clock says that today is {long_date(now.date())}. For an earlier day, choose a paper sheet."
+            )
+        if date:
+            checked = session.records.forms["creel_count"].check({"date": date.isoformat(), "crew": crew})
+            doubts += [problem.message for problem in checked.doubts if problem.field in ("date", "crew")]
+        self.doubts.say("\n⚠ ".join(doubts), "warning")
+        self.start_button.relabel("Confirm and start" if doubts else "Start")
+
+        recent = (
+            returned_days(session.store, crew, date - dt.timedelta(_DAYS_LOOKED_BACK), date) if date and crew else []
+        )
+        self.returned.say(
+            "\n⚠ ".join(f"{day.by} sent back {day.date}: {day.comment or 'no comment'}" for day in recent), "warning"
+        )
+
+    def _start(self) -> None:
+        session, date = self._session, self._chosen_date()
+        user, crew = self.person.value().strip(), self.crew.value().strip()
+        read = session.records.forms["day_note"].read({"date": self.date.value(), "crew": crew})
+        lacking = [
+            *(["Choose or type your name."] if not user else ()),
+            *(
+                f"{problem.field.capitalize()}: {problem.message}"
+                for problem in read.problems
+                if problem.field in ("date", "crew")
+            ),
+            *(["Choose the work."] if not self.programme.value() else ()),
+        ]
+        if date and str(year := session.study.season.year_of(date)) in session.store.office.closed_seasons:
+            lacking.append(f"The {year} season is closed. The office can reopen it.")
+        if lacking or date is None:
+            self.problem.say(" ".join(lacking), "error")
+            session.play(Sound.ERROR)
+            self._move_on()
+            return
+        crew, known = str(read.values["crew"]), session.keeper.get("known", {})
+        session.keeper.put(
+            "known",
+            {
+                key: list(dict.fromkeys((latest, *known.get(key, ()))))[:_REMEMBERED]
+                for key, latest in (("people", user), ("crews", crew))
+            },
+        )
+        self.started.emit(
+            Shift(user, crew, self.programme.value(), date, session.now(), self.source.value() == "paper")
+        )

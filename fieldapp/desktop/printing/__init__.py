@@ -1,0 +1,1 @@
+"""Things to print, as PDF files. Each can be made off the screen's thread."""
