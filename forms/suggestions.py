@@ -20,6 +20,9 @@ def next_values(form: Form, lookup: Lookup, date: dt.date, crew: str) -> dict[st
     """The starting values of a crew's next record: those carried forward, and the next of each number."""
     study, shown = form.study.on(date), form.shown_fields(date)
     earlier = lookup.day(form.name, date.isoformat(), crew).records
+    if "source" in shown:
+        # A vial that was only marked in the rack view says nothing about the next kit.
+        earlier = [record for record in earlier if record["source"]]
     values: dict[str, Plain] = {**form.defaults, "species": study.target_species}
     if earlier:
         values |= {

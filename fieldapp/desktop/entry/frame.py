@@ -21,6 +21,10 @@ class EntryFrame(KeypadPage):
         self.nothing_yet = Label("Saved records appear here. Tap one to correct it.", "quiet")
 
         self.save_button = Button("Save", look="go")
+        policy = self.save_button.sizePolicy()
+        # The keypad above it must not move when a screen has no use for it.
+        policy.setRetainSizeWhenHidden(True)
+        self.save_button.setSizePolicy(policy)
         self.confirm_button = Button("⚠ Confirm\nand save", look="confirm", name="Confirm and save")
         self.more_button = Button("More\nfields")
         self.more_button.setCheckable(True)

@@ -22,6 +22,7 @@ class NettedFishScreen(TagHistoryScreen):
         _SAMPLE,
     )
     optional = ("skin_color", "disposition", "radio_frequency", "pulse_code", "tag_number")
+    preset = ("number_caught",)
 
     def add_parts(self) -> None:
         super().add_parts()
@@ -31,6 +32,7 @@ class NettedFishScreen(TagHistoryScreen):
         self.bind(self.radio_button, "F6")
         if "radio_frequency" in self.sheet.inputs:
             self.sheet.row_of("radio_frequency").flow.insert(1, self.radio_button)
+            self.sheet.row_of("radio_frequency").add(self.history)
 
     def fresh_values(self) -> dict[str, str]:
         values = super().fresh_values() | {"number_caught": "1", "species": self.form.study.target_species}

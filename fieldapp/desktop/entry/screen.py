@@ -40,6 +40,8 @@ class EntryScreen(EntryFrame):
     """How the routine fields are arranged. Without it, they follow the form's own order."""
     optional: ClassVar[Sequence[str]] = ()
     """Fields in view that Next passes over."""
+    preset: ClassVar[Sequence[str]] = ()
+    """Required fields that the screen fills in, and so keeps under More."""
     repeats: ClassVar[bool] = False
     """Whether the suggested values alone can be a true record."""
 
@@ -82,7 +84,7 @@ class EntryScreen(EntryFrame):
         times = [name for name in ("time",) if shift.paper and name in self.form.shown_fields(date)]
         chosen = session.study.on(date).fields.get(self.form.name)
         rows = () if chosen and chosen.routine else self.rows
-        routine = self.form.routine_fields(date)
+        routine = [name for name in self.form.routine_fields(date) if name not in self.preset]
         return Sheet(self.form, date, [[name for name in times if name not in routine], *rows], routine)
 
     def add_parts(self) -> None:

@@ -12,11 +12,11 @@ from fieldapp.desktop.syncer import Syncer
 from fieldapp.desktop.widgets.basics import Button, Card, Label, Message, Scroll, column
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import TextInput
-from fieldapp.desktop.widgets.page import MARGIN, Page
+from fieldapp.desktop.widgets.page import KeypadPage
 from forms.wording import counted
 
 
-class SyncPage(Page):
+class SyncPage(KeypadPage):
     def __init__(self, session: Session, syncer: Syncer) -> None:
         super().__init__()
         self._session, self._syncer = session, syncer
@@ -32,7 +32,8 @@ class SyncPage(Page):
         self.server_button = Button("Sync with\nthe server", lambda: syncer.with_server(self.address.value() or None))
         self.address.finished.connect(self.server_button.click)
         server = Card(Label("Network", "heading"), Row(self.server_button, self.address))
-        server.setHidden(session.store.is_central)
+        if session.store.is_central:
+            server.hide()
 
         self.no_stick = Label("No stick is plugged in. ", "quiet", wrap=False)
         self.stick_buttons: list[Button] = []
@@ -42,7 +43,7 @@ class SyncPage(Page):
         stick = Card(Label("USB stick or shared drive", "heading"), self._stick_row)
 
         self.body = column(self.waiting, self.news, self.progress, Row(self.stop_button), server, stick, None, gap=10)
-        self.setLayout(column(Scroll(self.body), margin=MARGIN * 2))
+        self.lay_out(column(Scroll(self.body)), column(None), column())
         syncer.changed.connect(self._show)
         session.status_changed.connect(self._show)
         watch = QTimer(self, interval=1500)

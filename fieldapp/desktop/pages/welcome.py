@@ -25,7 +25,6 @@ class WelcomeWindow(Shell):
     def __init__(self, trouble: str = "") -> None:
         super().__init__()
         self.tasks, self.message = Tasks(self), Message()
-        self.message.say(trouble, "error")
         self.join_button = Button("Use a set-up file…", self._join)
         self.study_buttons = {name: Button(f"Start {name}", partial(self._start, name)) for name in built_in_studies()}
         self.study_file_button = Button("Use a study file…", self._start_from_file)
@@ -60,6 +59,7 @@ class WelcomeWindow(Shell):
             )
         )
         self.setCentralWidget(page)
+        self.message.say(trouble, "error")
 
     def _join(self) -> None:
         def make() -> Path:

@@ -34,6 +34,14 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
         widget.style().polish(widget)
 
 
+def on_two_lines(label: str) -> str:
+    spaces = [place for place, letter in enumerate(label) if letter == " "]
+    if len(label) <= 9 or not spaces:
+        return label
+    middle = min(spaces, key=lambda place: abs(place - len(label) / 2))
+    return f"{label[:middle]}\n{label[middle + 1 :]}"
+
+
 class Label(QLabel):
     """Always plain text, whatever a user typed."""
 
@@ -49,7 +57,7 @@ class Caption(Label):
     """The name of a row. Captions are all one width, so that what follows them lines up."""
 
     def __init__(self, text: str = "", *, required: bool = False) -> None:
-        super().__init__(text + "\u00a0*" * required, "caption")
+        super().__init__(on_two_lines(text) + " *" * required, "caption", wrap=False)
         self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QSizePolicy, QWidget
 
-from fieldapp.desktop.widgets.basics import ENTER_KEYS, Button, Caption, OneLine, Tone, restyle
+from fieldapp.desktop.widgets.basics import ENTER_KEYS, Button, Caption, OneLine, Tone, on_two_lines, restyle
 from fieldapp.desktop.widgets.flow import Flow
 from forms.values import parse_whole
 
@@ -183,7 +183,7 @@ class ChoiceInput(QFrame):
 
     def _button(self, code: str, label: str) -> Button:
         button = Button(
-            _on_two_lines(label), lambda: self._tapped(code), "choice", f"{self._caption}: {label}".lstrip(": ")
+            on_two_lines(label), lambda: self._tapped(code), "choice", f"{self._caption}: {label}".lstrip(": ")
         )
         button.setCheckable(True)
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -218,14 +218,6 @@ class ChoiceInput(QFrame):
             )
             if hidden or button.isHidden():
                 button.setHidden(hidden)
-
-
-def _on_two_lines(label: str) -> str:
-    spaces = [place for place, letter in enumerate(label) if letter == " "]
-    if len(label) <= 9 or not spaces:
-        return label
-    middle = min(spaces, key=lambda place: abs(place - len(label) / 2))
-    return f"{label[:middle]}\n{label[middle + 1 :]}"
 
 
 class TallyInput(QWidget):

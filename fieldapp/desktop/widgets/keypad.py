@@ -12,6 +12,7 @@ from fieldapp.desktop.widgets.flow import GAP
 from fieldapp.desktop.widgets.inputs import TextInput
 
 _LETTER_ROWS = ("qwertyuiop", "asdfghjkl'", "zxcvbnm,")
+_SHIFTED = {"'": ":", ",": "/"}
 
 
 class Keypad:
@@ -87,8 +88,9 @@ class _Letters(QWidget):
         self.setLayout(layout)
 
     def _type(self, letter: str) -> None:
-        self._keypad.type(letter.upper() if self._keypad.keys["⇧"].isChecked() else letter)
+        self._keypad.type(self._keypad.keys[letter].text())
 
     def _relabel(self) -> None:
+        shifted = self._keypad.keys["⇧"].isChecked()
         for letter in "".join(_LETTER_ROWS):
-            self._keypad.keys[letter].setText(letter.upper() if self._keypad.keys["⇧"].isChecked() else letter)
+            self._keypad.keys[letter].setText(_SHIFTED.get(letter, letter.upper()) if shifted else letter)
