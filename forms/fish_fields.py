@@ -71,4 +71,8 @@ TagNumber = Annotated[str | None, Serial("Tag number")]
 TagColor = Annotated[str | None, Code("Tag colour", codes="tag_color")]
 RadioFrequency = Annotated[str | None, Frequency("Frequency", unit="kHz", group="radio")]
 RadioPulse = Annotated[str | None, PulseCode("Pulse code", group="radio")]
+Latitude = Annotated[float | None, Number("Latitude", unit="°", low=-90, high=90, group="position")]
+Longitude = Annotated[
+    float | None, Number("Longitude", unit="°", low=-180, high=180, group="position", help="West is negative")
+]
 Site = Annotated[str | None, Text("Site", codes="site", carry=True)]

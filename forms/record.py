@@ -108,6 +108,12 @@ class Record(BaseModel):
             message = f"Mile {mile:g} is off the river: it must be from {limits[0]:g} to {limits[1]:g}."
             yield error("river_mile_impossible", "river_mile", message)
 
+    @rule
+    def _position_is_whole(self, context: Context) -> Problems:
+        for given, partner in (("latitude", "longitude"), ("longitude", "latitude")):
+            if given in context.values and partner not in context.values and partner in type(self).model_fields:
+                yield error("half_a_position", partner, f"A {given} needs its {partner}.")
+
 
 def at_most(context: Context, part: str, whole: str) -> Problems:
     """An error when a part is greater than its whole."""

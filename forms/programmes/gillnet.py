@@ -5,7 +5,7 @@ from bisect import bisect_right
 from typing import Annotated, NamedTuple
 
 from forms.fields import Code, Number, Text, Time, Whole, YesNo
-from forms.fish_fields import RiverMile, Seconds, Site, TagColor, TagNumber
+from forms.fish_fields import Latitude, Longitude, RiverMile, Seconds, Site, TagColor, TagNumber
 from forms.lookup import Stored
 from forms.problems import clash, error, warning
 from forms.programmes.samples import VIAL_INDEX, SampledFish
@@ -82,6 +82,8 @@ class GillnetDrift(Record):
         float | None, Number("Mesh", unit="in", codes="mesh_inches", low=0.1, high=24, required=True)
     ] = None
     river_mile: RiverMile = None
+    latitude: Latitude = None
+    longitude: Longitude = None
     bank: Annotated[str | None, Code("Bank", codes="bank")] = None
 
     @rule

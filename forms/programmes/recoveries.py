@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Annotated
 
 from forms.fields import Code, Date, Text
-from forms.fish_fields import RadioFrequency, RadioPulse, RiverMile, TagColor, TagNumber
+from forms.fish_fields import Latitude, Longitude, RadioFrequency, RadioPulse, RiverMile, TagColor, TagNumber
 from forms.lookup import Stored
 from forms.problems import double, error
 from forms.programmes.tags import TAG_INDEXES, Tag, radio_tag_is_whole, radio_tag_was_deployed
@@ -30,6 +30,8 @@ class TagRecovery(Record):
         dt.date | None, Date("Release date", help="Only if the tagging record is not in the store")
     ] = None
     river_mile: RiverMile = None
+    latitude: Latitude = None
+    longitude: Longitude = None
 
     @rule
     def _says_which_tag(self, context: Context) -> Problems:

@@ -11,6 +11,8 @@ from forms.fields import Code, Plain, Text, Whole, YesNo
 from forms.fish_fields import (
     Age,
     Card,
+    Latitude,
+    Longitude,
     RadioFrequency,
     RadioPulse,
     RiverMile,
@@ -162,6 +164,8 @@ class HarvestSample(SampledFish):
     time: TimeOfDay = None
     location: Annotated[str | None, Code("Location", codes="location", required=True, carry=True)] = None
     river_mile: RiverMile = None
+    latitude: Latitude = None
+    longitude: Longitude = None
     already_sampled: Annotated[bool | None, YesNo("Already sampled", help="By another crew or a guide")] = None
 
     @rule
@@ -190,6 +194,8 @@ class EscapementSample(SampledFish):
     tag_color: TagColor = None
     adipose_clipped: Annotated[bool | None, YesNo("Adipose clipped")] = None
     river_mile: RiverMile = None
+    latitude: Latitude = None
+    longitude: Longitude = None
     already_sampled: Annotated[bool | None, YesNo("Already sampled")] = None
 
     @rule

@@ -48,14 +48,17 @@ class SettingsPage(Page):
             f"fieldapp {version('fieldapp')}. This device is {store.name} ({store.role}).\n"
             f"Store: {store.database.name}\nLog for support: {data_folder() / 'fieldapp.log'}"
         )
-        backup_row = Row(
-            Caption("Backups"),
-            self.back_up_button,
-            self.second_button,
-            self.no_second_button,
-            self.other_store_button,
+        backup_row = Row(Caption("Backups"), self.back_up_button, self.second_button, self.no_second_button)
+        body = column(
+            Label("Settings", "title"),
+            *rows,
+            backup_row,
+            self.backups,
+            Row(Caption("Store"), self.other_store_button),
+            Label(about, "quiet"),
+            None,
+            gap=8,
         )
-        body = column(Label("Settings", "title"), *rows, backup_row, self.backups, Label(about, "quiet"), None, gap=8)
         self.setLayout(column(Scroll(body), margin=MARGIN * 2))
         safeguards.backed_up.connect(self.entered)
 
