@@ -60,7 +60,7 @@ class Flow(QLayout):
         margins = self.contentsMargins()
         area = outer.marginsRemoved(margins)
         lines: list[list[tuple[QLayoutItem, int, int, int]]] = [[]]
-        x = 0
+        x = indent = 0
         for item in self._items:
             if item.isEmpty():
                 continue
@@ -69,9 +69,12 @@ class Flow(QLayout):
             width = min(_NARROWEST_FILLER if fills else item.sizeHint().width(), area.width())
             if x and x + width > area.width():
                 lines.append([])
-                x = 0
+                x = indent if indent + width <= area.width() else 0
             width = area.width() - x if fills else width
             height = item.heightForWidth(width) if item.hasHeightForWidth() else item.sizeHint().height()
+            if not lines[0] and widget is not None and widget.property("look") == "caption":
+                # Wrapped lines hang under the first control, not under the caption.
+                indent = width + self._gap
             lines[-1].append((item, x, width, height))
             x += width + self._gap
 

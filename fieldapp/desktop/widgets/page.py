@@ -50,7 +50,7 @@ class KeypadPage(Page):
     """A page with the keypad at its right, or at its foot in portrait."""
 
     def lay_out(self, main: QLayout, side: QLayout, action: QLayout) -> None:
-        """`side` goes above the keypad and `action` below it, where the thumb rests."""
+        """In landscape `side` goes above the keypad and `action` below it, where the thumb rests."""
         self._main, self._side, self._action = boxed(main), boxed(side), boxed(action)
         self._digits, self._letters = boxed(column()), boxed(column())
         self._grid = QGridLayout(self)
@@ -72,7 +72,7 @@ class KeypadPage(Page):
     def arrange(self, portrait: bool, scale: float) -> None:
         grid, parts = self._grid, (self._left_box, self._side, self._digits, self._action)
         places = (
-            ((0, 0, 1, 2), (1, 0, 2, 1), (1, 1, 1, 1), (2, 1, 1, 1))
+            ((0, 0, 1, 2), (1, 0, 1, 1), (1, 1, 2, 1), (2, 0, 1, 1))
             if portrait
             else ((0, 0, 3, 1), (0, 1, 1, 1), (1, 1, 1, 1), (2, 1, 1, 1))
         )
@@ -83,8 +83,8 @@ class KeypadPage(Page):
         grid.setColumnStretch(0, 1)
         width = round(_SIDE_WIDTH * scale) + (6 if scale < 1 else 0)
         self._digits.setFixedWidth(width)
-        self._action.setFixedWidth(width)
-        self._side.setMaximumWidth(10_000 if portrait else width)
+        for part in (self._side, self._action):
+            part.setMaximumWidth(10_000 if portrait else width)
 
     def first_box(self) -> TextInput | None:
         """Where digits go when no text box has the focus."""

@@ -1,0 +1,44 @@
+"""Take the manual's screenshots again: `python -m tests.screenshots [FOLDER]`. All that they show is simulated."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+from PySide6.QtWidgets import QApplication
+
+from forms.study import Study
+from tests.fieldapp.desktop.technician import Clock, Technician
+from tests.fieldapp.desktop.tour import whole_tour
+from tests.project import Project
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+TECHNICIAN = ("start", "harvest", "harvest-warnings", "interview", "count", "drift", "netted-fish", "rack", "day-end")
+
+
+def take_all(folder):
+    clock = Clock()
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        patch.dict(os.environ, FIELDAPP_HOME=scratch),
+        patch.object(Study, "now", lambda study: clock.now),
+        patch("fieldapp.desktop.pages.start.clock_doubt", lambda store, now: None),
+        Project(Path(scratch)) as project,
+    ):
+        tech = Technician(project.device("Tablet 1"))
+        try:
+            for name in whole_tour(tech, clock):
+                if name in TECHNICIAN:
+                    tech.picture(folder / f"{name}.png")
+        finally:
+            tech.close()
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    application.setStyle("Fusion")
+    target = Path(sys.argv[1]) if sys.argv[1:] else IMAGES
+    target.mkdir(exist_ok=True)
+    take_all(target)
