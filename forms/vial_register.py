@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from forms.lookup import Lookup, Stored
 from forms.programmes.samples import FISH_FORMS
 
-_LABEL = re.compile(r"([A-Za-z][A-Za-z0-9.-]*)_([0-9]{1,9})")
+_LABEL = re.compile(r"([A-Za-z0-9][A-Za-z0-9 ._-]*)_([0-9]{1,9})")
 
 
 @dataclass

@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import TracebackType
@@ -19,11 +20,14 @@ except ImportError as missing:
         f"The desktop app needs a system library that is missing ({missing}). The README lists them."
     ) from None
 
-from fieldapp.desktop.safeguards import release_reserve
+from fieldapp.desktop.safeguards import release_reserve, working_copy
 from fieldapp.desktop.single_copy import SingleCopy
 from fieldapp.desktop.widgets.overlay import Overlay, tell
 from fieldapp.desktop.window import MainWindow
 from sync.store import Store
+
+SWITCH_SECONDS = 0.001
+"""Shorter than Python's own, so that the screen gets its turn sooner while a sync or a PDF keeps a thread busy."""
 
 logger = logging.getLogger(__name__)
 
@@ -41,10 +45,10 @@ def run(location: str | None = None, user: str | None = None) -> int:
     qInstallMessageHandler(lambda kind, context, text: logger.warning("Qt: %s", text))
     # Everything is saved as it happens, so Ctrl+C may simply end the process.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # The screen's thread gets its turn sooner while a sync or a PDF keeps another busy.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(SWITCH_SECONDS)
     with Launcher(user) as launcher:
         sys.excepthook = launcher.report
+        threading.excepthook = lambda fault: logger.error("Fault in the background", exc_info=fault.exc_value)
         launcher.start(location)
         return application.exec() if launcher.window else 0
 
@@ -66,6 +70,7 @@ class Launcher(ExitStack):
             self.welcome()
 
     def open(self, location: str) -> None:
+        location = working_copy(location)
         with ExitStack() as opening:
             single = SingleCopy(location)
             opening.callback(single.release)
@@ -105,6 +110,8 @@ class Launcher(ExitStack):
             self.open(location)
         except Refusal as refusal:
             self.welcome(f"{refusal} Automatic backups are in {data_folder() / 'backups'}.")
+        except Exception as error:  # noqa: BLE001 - Otherwise the last store used would bar the way to every other.
+            self.welcome(report_bug(error))
 
     def _leave_store(self) -> None:
         self.welcome()

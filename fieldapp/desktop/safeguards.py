@@ -1,6 +1,7 @@
 """Automatic backups, and a watch on the disk."""
 
 import datetime as dt
+import hashlib
 import logging
 import os
 import shutil
@@ -13,6 +14,7 @@ from fieldapp.desktop.session import Session
 from fieldapp.desktop.tasks import Task
 from fieldapp.support_log import data_folder
 from forms.errors import Refusal
+from sync.files import replacing
 from sync.store import Store
 from sync.store.backup import back_up
 
@@ -21,6 +23,7 @@ LOW_DISK_BYTES = 500_000_000
 _NEARLY_FULL_BYTES = 20_000_000
 _RESERVE_BYTES = 16_000_000
 _LATEST_KEPT, _DAYS_KEPT = 4, 7
+_FOLDER_PREFIX = "fieldapp-backups-"
 
 logger = logging.getLogger(__name__)
 
@@ -36,10 +39,27 @@ def _reserve_of(store_path: Path) -> Path:
     return store_path.with_name(".fieldapp-reserve")
 
 
+def working_copy(location: str) -> str:
+    """An automatic backup is opened through a copy, since thinning would one day delete it with the new records."""
+    path = Path(location).resolve()
+    if not (path.parent.name.startswith(_FOLDER_PREFIX) and path.is_file()):
+        return location
+    copy = data_folder() / f"restored-{path.parent.name[-8:]}-{path.name}"
+    if not copy.exists():
+        with replacing(copy) as partial:
+            shutil.copy(path, partial)
+    return str(copy)
+
+
 def back_up_into(store: Store, parent: Path) -> Path:
     """Write a verified backup, and only then thin out the older ones."""
-    folder = parent / f"fieldapp-backups-{store.signer.credentials.copy[:8]}"
+    # A restored store gets a folder of its own, so that it never thins out backups that hold more than it does.
+    whose = hashlib.sha256(os.fsencode(store.signer.credentials.copy + store.database.location)).hexdigest()
+    folder = parent / f"{_FOLDER_PREFIX}{whose[:8]}"
     folder.mkdir(exist_ok=True)
+    for cut_short in folder.glob(".*.partial*"):
+        with suppress(OSError):
+            cut_short.unlink()
     # Numbered, so that a wrong clock cannot make the newest backup look like the oldest.
     earlier = sorted(folder.glob("[0-9]" * 6 + "_*.sqlite"))
     number = int(earlier[-1].name[:6]) + 1 if earlier else 1
@@ -85,7 +105,8 @@ class Safeguards(QObject):
         return [data_folder() / "backups", *([Path(second)] if second else ())]
 
     def back_up_if_changed(self) -> None:
-        if self._session.keeper.get("last_backup", {}).get("of") != self._state():
+        failed = "backup" in self._session.notices
+        if failed or self._session.keeper.get("last_backup", {}).get("of") != self._state():
             self.back_up_now()
 
     def back_up_now(self) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.tasks import Task
 from fieldapp.desktop.widgets.basics import Tone
+from forms.errors import Refusal
 from sync.store import Store
 from sync.transport.outcome import Outcome, Progress
 
@@ -62,10 +63,14 @@ class Syncer(QObject):
 
         self.run("the server", work)
 
-    def with_folder(self, folder: Path, name: str) -> None:
+    def with_folder(self, folder: Path, name: str, drive: Path | None = None) -> None:
+        """The folder is made only on a `drive` that is there, or records would go to a place that nobody carries."""
+
         def work(store: Store, progress: Progress) -> Outcome:
             from sync.transport.folder import sync_folder
 
+            if not (drive or folder).is_dir():
+                raise Refusal(f"{drive or folder} is not there. Is the drive plugged in?")
             return sync_folder(store, folder, progress)
 
         self.run(name, work)

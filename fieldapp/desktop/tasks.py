@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 from fieldapp.support_log import report_bug
 from forms.errors import Refusal
@@ -12,6 +13,11 @@ from sync.files import reason_of
 from sync.transport.outcome import Cancelled, Progress
 
 _Result = TypeVar("_Result")
+
+
+def while_open(page: QObject, tell: Callable[[_Result], object]) -> Callable[[_Result], object]:
+    """For a task's `done` or `failed`, since a page can be closed before its work ends."""
+    return lambda news: tell(news) if isValid(page) else None
 
 
 class Task:

@@ -65,10 +65,10 @@ class MainWindow(Shell):
         self._ticker.timeout.connect(self._refresh_bar)
         self._ticker.start()
         # Housekeeping waits until the first form is in the technician's hands.
-        self._housekeeping = QTimer(self, singleShot=True, interval=_SETTLING_MS)
-        self._housekeeping.timeout.connect(self.safeguards.start)
-        self._housekeeping.timeout.connect(self.syncer.start)
-        self._housekeeping.start()
+        self.housekeeping = QTimer(self, singleShot=True, interval=_SETTLING_MS)
+        self.housekeeping.timeout.connect(self.safeguards.start)
+        self.housekeeping.timeout.connect(self.syncer.start)
+        self.housekeeping.start()
 
         last, page = session.last_shift(), session.keeper.get("page")
         if last and page and last.lasts_until(session.now()) and user in (None, last.user):
@@ -93,6 +93,9 @@ class MainWindow(Shell):
 
     def show_page(self, name: str) -> None:
         self.session.look_again()
+        if name == "settings" and name != self.page_name and name in self._pages:
+            # Made afresh, so that it lists a GPS that has been plugged in since.
+            self._pages.pop(name).deleteLater()
         if name not in self._pages:
             self._pages[name] = page = self._make_page(name)
             page.go.connect(self.show_page)
@@ -166,13 +169,21 @@ class MainWindow(Shell):
     def _after_sync(self) -> None:
         if self.session.records.forms is not self._forms:
             self._forms, name = self.session.records.forms, self.page_name
+            # An open question belongs to a page that is about to be replaced.
+            for overlay in self.findChildren(Overlay):
+                overlay.hide()
+                overlay.deleteLater()
             if self.session.shift:
                 self.begin(self.session.shift)
             else:
                 self._forget_pages()
             self.show_page(name)
         else:
+            # A sync ends at any moment, and the next key must still go where the technician put the cursor.
+            focused = self.focusWidget()
             self.page.refresh()
+            if focused and focused.isVisible():
+                focused.setFocus()
 
     def _refresh_bar(self) -> None:
         self.bar.refresh(syncing=self.syncer.running, gps=self.gps.status() if self.gps else "")

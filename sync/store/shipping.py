@@ -16,8 +16,8 @@ def ship_vials(store: Store, collection: str, numbers: range, shipment: str, dat
         vials = [register[number] for number in numbers if register.status(number) == "filled"]
         for vial in vials:
             if vial.entry:
-                editing.edit(store, "genetic_vial", vial.entry.id, shipped, "Shipped")
+                editing.edit(store, "genetic_vial", vial.entry.id, shipped, "Shipped", confirmed=True)
             else:
                 own = {"date": date.isoformat(), "crew": crew, "gsi_collection": collection, "vial_number": vial.number}
-                editing.add(store, "genetic_vial", own | shipped)
+                editing.add(store, "genetic_vial", own | shipped, confirmed=True)
     return len(vials)

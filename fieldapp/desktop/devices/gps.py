@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from dataclasses import dataclass
 
 FRESH_SECONDS = 10
@@ -27,7 +28,7 @@ class Gps:
         self.port, self.baud = port, baud
         self.connected = False
         self.fix: Fix | None = None
-        self._last_stamp: object = None
+        self._stamps: deque[object] = deque(maxlen=50)
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="gps", daemon=True)
         self._thread.start()
@@ -73,15 +74,15 @@ class Gps:
         try:
             sentence = pynmea2.parse(line[line.rfind("$") :].strip(), check=True)
             if not isinstance(sentence, pynmea2.GGA | pynmea2.RMC) or not (
-                sentence.is_valid and sentence.lat and sentence.lon
+                sentence.is_valid and sentence.lat and sentence.lon and sentence.lat_dir and sentence.lon_dir
             ):
                 return
             latitude, longitude, stamp = sentence.latitude, sentence.longitude, sentence.timestamp
         except (ValueError, TypeError, AttributeError):
             return
-        # A receiver that has hung repeats its last sentence, time and all.
-        if stamp != self._last_stamp and abs(latitude) <= 90 and abs(longitude) <= 180:
-            self._last_stamp = stamp
+        # A receiver that has hung repeats its last sentences, times and all.
+        if stamp not in self._stamps and abs(latitude) <= 90 and abs(longitude) <= 180:
+            self._stamps.append(stamp)
             self.fix = Fix(latitude, longitude, time.monotonic(), time.time())
 
 

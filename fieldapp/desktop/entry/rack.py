@@ -46,7 +46,7 @@ class RackPage(Page):
         self._first, self._chosen = 1, 0
         self._register: Register | None = None
 
-        self.collection = ChoiceInput("", {name: name for name in collections_of(session)})
+        self.collection = ChoiceInput("", {name: name for name in collections_of(session)}, keeps_value=True)
         self.collection.setAccessibleName("Collection")
         self.collection.edited.connect(self._open_collection)
         self.range = Label("", "heading", wrap=False)
@@ -80,7 +80,8 @@ class RackPage(Page):
             self._read()
 
     def take_scan(self, code: str) -> bool:
-        if not (label := read_label(code)):
+        is_number = code.isascii() and code.isdigit() and len(code) <= 9
+        if not (label := (self.collection.value(), int(code)) if is_number else read_label(code)):
             return False
         self.collection.set_value(label[0])
         self._chosen, self._first = label[1], self._page_of(label[1])
@@ -181,6 +182,7 @@ class RackPage(Page):
         except Refusal as refusal:
             session.play(Sound.ERROR)
             tell(self, "Not saved", str(refusal))
+            session.write_failed.emit()
             return
         session.play(Sound.SAVED)
         session.changed()

@@ -18,7 +18,9 @@ def fields_for(code: str, fields: Collection[str], focused: str | None) -> dict[
     elif radio := _RADIO.fullmatch(code):
         values = {"radio_frequency": radio[1] + radio[2], "pulse_code": radio[3]}
     elif _TRANSPONDER.fullmatch(code):
-        values = {"tag_number": code.replace(" ", "")}
+        # Readers punctuate the 15 digits differently, and one tag must always be the same text.
+        digits = re.sub(r"[ .]", "", code)
+        values = {"tag_number": digits if len(digits) == 15 else code.upper()}
     elif _SERIAL.fullmatch(code):
         # A bare number could be either, so it goes where the cursor is if that is such a place.
         places = [

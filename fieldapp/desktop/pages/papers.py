@@ -13,6 +13,7 @@ from fieldapp.desktop.printing.labels import write_labels
 from fieldapp.desktop.printing.packing_list import write_packing_list
 from fieldapp.desktop.printing.sheets import write_sheet
 from fieldapp.desktop.session import Session
+from fieldapp.desktop.tasks import while_open
 from fieldapp.desktop.widgets.basics import Button, Label, Message, Scroll, column
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
@@ -53,7 +54,10 @@ class Printer(Row):
 
         self.open_button.hide()
         self.message.say("Making the PDF…")
-        self._session.in_background(work, lambda _: self._made(path), lambda why: self.message.say(why, "error"))
+        self._session.in_background(work, while_open(self, lambda _: self._made(path)), while_open(self, self.complain))
+
+    def complain(self, why: str) -> None:
+        self.message.say(why, "error")
 
     def _made(self, path: Path) -> None:
         self.path = path
@@ -109,6 +113,7 @@ class VialPapersPage(KeypadPage):
             Row(self.first, self.last, self.shipment),
             Row(self.labels_button, self.packing_button, self.ship_button),
             self.printer,
+            Label("Labels fit sheets of 85, each 1.28 by 0.5 inches. Print at actual size.", "quiet"),
             None,
             gap=14,
         )
@@ -146,12 +151,18 @@ class VialPapersPage(KeypadPage):
             session.in_background(
                 lambda store, _: ship_vials(store, collection, numbers, shipment, date, crew),
                 shipped,
-                lambda why: say(why, "error"),
+                while_open(self, self.printer.complain),
             )
 
         def shipped(count: int) -> None:
             session.changed()
-            say(f"Marked {counted(count, 'vial')} as shipped in {shipment}.", "good")
+            while_open(self, report)(count)
+
+        def report(count: int) -> None:
+            if count:
+                say(f"Marked {counted(count, 'vial')} as shipped in {shipment}.", "good")
+            else:
+                say("None of these vials is filled and waiting, so nothing was marked.", "warning")
 
         session, say, shipment = self._session, self.printer.message.say, self.shipment.value().strip()
         if not (vials := self._vials()):

@@ -46,7 +46,7 @@ class SettingsPage(Page):
         store = session.store
         about = (
             f"fieldapp {version('fieldapp')}. This device is {store.name} ({store.role}).\n"
-            f"Store: {store.database.name}\nLog for support: {data_folder() / 'fieldapp.log'}"
+            f"Store: {store.database.location}\nLog for support: {data_folder() / 'fieldapp.log'}"
         )
         backup_row = Row(Caption("Backups"), self.back_up_button, self.second_button, self.no_second_button)
         body = column(

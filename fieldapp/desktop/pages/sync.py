@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QProgressBar
 from fieldapp.desktop.devices import sticks
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.syncer import Syncer
+from fieldapp.desktop.tasks import while_open
 from fieldapp.desktop.widgets.basics import Button, Card, Label, Message, Scroll, column
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import TextInput
@@ -76,7 +77,8 @@ class SyncPage(KeypadPage):
     def _look_for_sticks(self) -> None:
         if self.isVisible() and not self._looking:
             self._looking = True
-            self._session.tasks.start(lambda _: sticks.find_sticks(), self._found, lambda _: self._found([]))
+            found = while_open(self, self._found)
+            self._session.tasks.start(lambda _: sticks.find_sticks(), found, lambda _: found([]))
 
     def _found(self, found: list[sticks.Stick]) -> None:
         self._looking = False
@@ -89,7 +91,7 @@ class SyncPage(KeypadPage):
         self.stick_buttons = [
             Button(
                 f"Sync with the stick\n{s.name[:24]}",
-                partial(self._syncer.with_folder, s.folder_for(project), f"the stick {s.name}"),
+                partial(self._syncer.with_folder, s.folder_for(project), f"the stick {s.name}", s.root),
             )
             for s in found
         ]

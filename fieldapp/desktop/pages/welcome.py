@@ -6,8 +6,10 @@ from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QFileDialog
 
+from fieldapp.desktop.devices.scanner import ScanCatcher
 from fieldapp.desktop.shell import Shell
 from fieldapp.desktop.tasks import Tasks
 from fieldapp.desktop.widgets.basics import Button, Card, Label, Message, Scroll, column
@@ -25,6 +27,7 @@ class WelcomeWindow(Shell):
     def __init__(self, trouble: str = "") -> None:
         super().__init__()
         self.tasks, self.message = Tasks(self), Message()
+        self._scanner = ScanCatcher(self)
         self.join_button = Button("Use a set-up file…", self._join)
         self.study_buttons = {name: Button(f"Start {name}", partial(self._start, name)) for name in built_in_studies()}
         self.study_file_button = Button("Use a study file…", self._start_from_file)
@@ -48,8 +51,8 @@ class WelcomeWindow(Shell):
                 "Look around",
                 "The demonstration has a published tagging study and a simulated season.",
                 self.demo_button,
-                self.open_button,
             ),
+            _card("Carry on", "Open a store that you already have, or go back to a backup.", self.open_button),
         ]
         page = Page()
         page.setLayout(
@@ -60,6 +63,15 @@ class WelcomeWindow(Shell):
         )
         self.setCentralWidget(page)
         self.message.say(trouble, "error")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # A scanner's Enter would press the first button.
+        self.windowHandle().installEventFilter(self._scanner)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.tasks.close()
+        super().closeEvent(event)
 
     def _join(self) -> None:
         def make() -> Path:

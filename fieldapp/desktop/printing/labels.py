@@ -6,7 +6,8 @@ from pathlib import Path
 import segno
 
 from fieldapp.desktop.printing.paper import Paper, pdf
-from forms.vial_register import label_text
+from forms.errors import Refusal
+from forms.vial_register import label_text, read_label
 from sync.transport.outcome import Progress, no_progress
 
 _ACROSS, _DOWN = 5, 17
@@ -17,6 +18,8 @@ _CODE_SIZE = 9.0
 
 def write_labels(collection: str, numbers: range, path: Path, progress: Progress = no_progress) -> None:
     """A QR code reads on a 2 ml vial, where a striped barcode would curve out of the scanner's sight."""
+    if read_label(label_text(collection, numbers[-1])) != (collection, numbers[-1]):
+        raise Refusal("These labels would not scan. Name the collection with plain letters, digits, dots and dashes.")
     with pdf(path, f"Vial labels {collection} {numbers[0]} to {numbers[-1]}") as paper:
         first_left = (paper.width - (_ACROSS - 1) * _STEP_ACROSS - _WIDTH) / 2
         first_top = (paper.height - (_DOWN - 1) * _STEP_DOWN - _HEIGHT) / 2

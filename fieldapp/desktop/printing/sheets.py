@@ -10,7 +10,9 @@ from forms.form import Form
 
 _MARGIN, _ROW, _HEAD = 10.0, 8.0, 13.0
 _HEADING_BLANKS = {"Date": 20, "Crew": 12, "Name": 28, "Sheet": 6, "Typed in by": 16}
-_MOST_COLUMNS = 17
+_MOST_WEIGHT = 21.5
+"""What one side holds while its narrowest column still has room for a pencil."""
+_POSITION = ("latitude", "longitude")
 _LINE_NUMBER_WIDTH = 7.0
 
 
@@ -19,9 +21,20 @@ def write_sheet(form: Form, date: dt.date, path: Path) -> None:
     shown = form.shown_fields(date)
     first = [name for name in ("time", form.parent and form.parent.number) if name in shown]
     first += [name for name, field in shown.items() if field.advance and not field.group]
-    order = dict.fromkeys((*first, *form.routine_fields(date), *shown))
-    columns = [shown[name] for name in order if name and name not in ("date", "crew") and not shown[name].office]
-    sides = [columns[start : start + _MOST_COLUMNS] for start in range(0, len(columns), _MOST_COLUMNS)]
+    tags = [name for name in ("tag_number", "tag_color") if name in shown]
+    order = dict.fromkeys((*first, *form.routine_fields(date), *tags, *shown))
+    columns = [
+        shown[name] for name in order if name and name not in ("date", "crew", *_POSITION) and not shown[name].office
+    ]
+    sides: list[list[fields.Field]] = [[]]
+    for field in columns:
+        if sum(map(_weight, (*sides[-1], field))) > _MOST_WEIGHT:
+            sides.append([])
+        sides[-1].append(field)
+    # A position comes from the tablet's GPS, so on paper it is not worth a side of its own.
+    position = [shown[name] for name in _POSITION if name in shown]
+    if any(field.required for field in position) or sum(map(_weight, (*sides[-1], *position))) <= _MOST_WEIGHT:
+        sides[-1] += position
 
     with pdf(path, f"{form.title} sheet", landscape=True) as paper:
         width = paper.width - 2 * _MARGIN
@@ -62,8 +75,10 @@ def _draw_table(paper: Paper, columns: list[fields.Field], lines: int) -> None:
 def _weight(field: fields.Field) -> float:
     if isinstance(field, fields.Text):
         return 2.6 if field.longest > 100 else 1.5
+    if field.unit == "°":
+        return 2.2
     is_long = isinstance(field, fields.Date | fields.Time | Frequency) or type(field) is fields.Serial
-    return 1.4 if is_long or max(map(len, field.label.split())) > 8 else 1
+    return 1.4 if is_long or max(map(len, field.label.split())) + 2 * field.required > 8 else 1
 
 
 def _legend(form: Form, columns: list[fields.Field], date: dt.date) -> str:

@@ -1,0 +1,58 @@
+"""From starting a process to a painted entry form, against a painted empty window."""
+
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+
+from tests.benchmarks.measuring import LARGE, Figure, medians
+from tests.benchmarks.screens import NOW, at_work
+
+_LEAVE_ONCE_PAINTED = """
+import os, sys
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+def leave_once_painted(*_):
+    QApplication.processEvents()
+    window = next(window for window in QApplication.topLevelWidgets() if window.isVisible())
+    window.repaint()
+    print(getattr(window, "page_name", "bare"), flush=True)
+    os._exit(0)
+"""
+_BARE = f"""{_LEAVE_ONCE_PAINTED}
+application, window = QApplication([]), QMainWindow()
+window.resize(1280, 800)
+window.show()
+leave_once_painted()
+"""
+_APP = f"""{_LEAVE_ONCE_PAINTED}
+import datetime
+from forms.study import Study
+from fieldapp.cli import main
+
+Study.now = lambda study: {NOW!r}
+QApplication.exec = leave_once_painted
+main()
+"""
+
+
+def measure(bench):
+    _, store = bench.filled(LARGE)
+    with at_work(store, "harvest"):
+        pass  # A day that has begun reopens at its form.
+    # Both sides run from compiled bytecode, as an installed program does.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(bench.folder / "bytecode")}
+    app = partial(_seconds_until, environment, "harvest_sample", _APP, store.database.location)
+    times = medians(11, app, partial(_seconds_until, environment, "bare", _BARE))
+    yield Figure(f"Launch on {LARGE:,} records against a bare window", *times, limit=5)
+
+
+def _seconds_until(environment, page, program, *arguments):
+    command = [sys.executable, "-c", program, *arguments]
+    began = time.perf_counter()
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        shown = process.stdout.readline().strip()
+        seconds = time.perf_counter() - began
+    assert shown == page, shown
+    return seconds
