@@ -9,6 +9,8 @@ from sync.store import Store
 from sync.store.flags import EARLIEST_TRUE_TIME
 
 _LONGEST_SHIFT = dt.timedelta(hours=18)
+_LONGEST_LEFT_OPEN = dt.timedelta(days=60)
+_SLIGHTLY_BACK = -dt.timedelta(hours=1)
 _LONGEST_IDLE = dt.timedelta(days=330)
 _CLOCK_SLACK = dt.timedelta(hours=12)
 
@@ -27,12 +29,14 @@ class Shift:
 
     def date_at(self, now: dt.datetime) -> dt.date:
         """The date for a record made now. It moves on at midnight, even if the clock's own date is wrong."""
-        if self.paper or not self.lasts_until(now):
+        # A clock that leaps, or that comes to agree with the confirmed date, has been set.
+        was_set = now.date() == self.date or not _SLIGHTLY_BACK <= now - self.started < _LONGEST_LEFT_OPEN
+        if self.paper or was_set:
             return self.date
         return self.date + (now.date() - self.started.date())
 
     def lasts_until(self, now: dt.datetime) -> bool:
-        return -dt.timedelta(hours=1) <= now - self.started < _LONGEST_SHIFT
+        return _SLIGHTLY_BACK <= now - self.started < _LONGEST_SHIFT
 
     def kept(self) -> dict[str, Any]:
         return {**vars(self), "date": self.date.isoformat(), "started": self.started.isoformat()}

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from sync.changes import CONFIRMED, new_change, new_record_id
 from sync.merge import Merged
 from sync.store import log
-from sync.store.editing import Invalid, mark_name, open_chain, preview, stored_fields
+from sync.store.editing import Invalid, mark_name, open_chain, preview, restore, stored_fields
 from sync.store.records import Records, current_values
 from sync.store.store import Store
 
@@ -51,3 +51,13 @@ def confirm(store: Store, form_name: str, record_id: str) -> None:
         if stored and (marks := {name: value for name, value in marks.items() if not record.says(name, value)}):
             change = new_change(store.device, form_name, record_id, marks, store.user, record.head_ids(marks))
             log.write(store, open_chain(store, stored["date"]), [change])
+
+
+def restore_with_parent(store: Store, form_name: str, record_id: str, reason: str) -> None:
+    """Bring a voided record back. A fish brings its drift back too, since it counts for nothing without one."""
+    with store.transaction():
+        parent = store.forms.named(form_name).parent
+        link = store.merged(form_name, record_id).data.get(parent.link) if parent else None
+        if parent and isinstance(link, str) and store.merged(parent.form, link).void:
+            restore(store, parent.form, link, reason)
+        restore(store, form_name, record_id, reason)

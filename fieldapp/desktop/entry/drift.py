@@ -5,7 +5,6 @@ can be entered while the net is out.
 """
 
 import datetime as dt
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QTimer
@@ -13,11 +12,13 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from fieldapp.desktop.devices.sounds import Sound
 from fieldapp.desktop.entry.draft import Draft
-from fieldapp.desktop.entry.screen import UNDONE, EntryScreen
+from fieldapp.desktop.entry.screen import EntryScreen
+from fieldapp.desktop.entry.writing import UNDONE, TakeBack, children
 from fieldapp.desktop.session import Session, Undo
 from fieldapp.desktop.widgets.basics import Button, Label, boxed
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import TallyInput
+from forms.errors import Refusal
 from forms.form import Checked
 from forms.lookup import Stored
 from forms.problems import Problem, Severity
@@ -25,6 +26,7 @@ from sync.store import editing, entering
 
 DRIFT, CATCH = "gillnet_drift", "gillnet_catch"
 _TALLY_FIELDS = {"date", "crew", "drift_number", "drift_id", "species", "number_caught"}
+_TIMES = frozenset({"start_time", "stop_time"})
 _MOST_A_ROW = 99
 _TALLIED = "Tallied"
 
@@ -36,7 +38,8 @@ def current_drift(session: Session) -> Stored | None:
     days = [today] if session.shift.paper else [today - dt.timedelta(1), today]
     drifts = [drift for day in days for drift in session.records.day(DRIFT, day.isoformat(), crew).records]
     running = [drift for drift in drifts if drift["stop_time"] is None]
-    of_this_shift = [drift for drift in drifts if drift["date"] >= session.shift.date.isoformat()]
+    since = session.shift.date if session.shift.lasts_until(session.now()) else today
+    of_this_shift = [drift for drift in drifts if drift["date"] >= since.isoformat()]
     return next(reversed(running or of_this_shift), None)
 
 
@@ -97,20 +100,31 @@ class DriftScreen(EntryScreen):
             return drift.id != draft.record
         return super().is_saved(draft)
 
-    def store_new(self, draft: Draft) -> tuple[str, Callable[[], object]]:
+    def store_new(self, draft: Draft) -> tuple[str, TakeBack]:
         if draft.original is None:
             return super().store_new(draft)
         return draft.record, self.store_correction(draft, "Stopped")
 
+    def void_record(self, id: str, reason: str) -> TakeBack:
+        if reason == UNDONE and children(self.session.store, DRIFT, id):
+            raise Refusal("This drift has fish on it. To remove it with its fish, stop it, open it and tap Void.")
+        return super().void_record(id, reason)
+
+    def entered(self) -> None:
+        if self.is_saved(self._new):
+            self._new = Draft("", {})
+        super().entered()
+
     def correct(self, id: str) -> None:
         if id != self._new.record:
             super().correct(id)
+        elif not self.correcting:
+            self.message.say("This drift is still out. Change it on the form.")
 
     def ran_out(self) -> None:
         self.check()
-        next(
-            b for b in (self.save_button, self.stop_button, self.start_button) if b.isVisible() and b.isEnabled()
-        ).setFocus()
+        next_step = self.stop_button if self.running else self.start_button
+        (self.save_button if self._is_typed() else next_step).setFocus()
 
     def problems(self, result: Checked) -> list[Problem]:
         """The timer supplies the times, so their absence is no problem."""
@@ -127,8 +141,8 @@ class DriftScreen(EntryScreen):
         self.stop_button.setEnabled(self.running and "stop_time" not in self._new.values)
         self.save_button.setVisible(self._is_typed())
         self.confirm_button.setVisible(self._is_typed() and not self.confirm_button.isHidden())
-        self.sheet.row_of("start_time").setVisible(not by_timer or self.running)
-        self.sheet.optional = {*self.optional, *(("start_time", "stop_time") if by_timer else ())}
+        self.sheet.set_in_view(_TIMES, not by_timer or self.running or "start_time" in self.draft.values)
+        self.sheet.optional = self.sheet.optional | _TIMES if by_timer else self.sheet.optional - _TIMES
         self._tick()
 
         drift = self._tallied_drift()
@@ -147,7 +161,7 @@ class DriftScreen(EntryScreen):
         return self.shift.paper or self.correcting or "stop_time" in self.draft.values
 
     def _tick(self) -> None:
-        if self.isVisible() and "stop_time" not in self._new.values:
+        if not self.isHidden() and "stop_time" not in self._new.values:
             self.clock.setText(running_time(self.session) or "00:00")
 
     def _start(self) -> None:

@@ -1,13 +1,27 @@
 """The widgets around a sheet: its messages, its buttons, and the latest records."""
 
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy
+from PySide6.QtWidgets import QHBoxLayout, QLayout, QScrollArea, QSizePolicy, QWidget
 
 from fieldapp.desktop.entry.sheet import Sheet
 from fieldapp.desktop.widgets.basics import Button, Label, Message, column
 from fieldapp.desktop.widgets.flow import GAP
 from fieldapp.desktop.widgets.page import KeypadPage
 from fieldapp.desktop.widgets.record_list import RecordList
+
+
+def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    """What Tab can reach, in the order of reading."""
+    if isinstance(part, QLayout):
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from _tab_stops(item.widget() or item.layout())
+    elif part and part.isVisible() and part.isEnabled():
+        if part.focusPolicy() & Qt.FocusPolicy.TabFocus and not part.focusProxy():
+            yield part
+        yield from _tab_stops(part.widget() if isinstance(part, QScrollArea) else part.layout())
 
 
 class EntryFrame(KeypadPage):
@@ -69,6 +83,16 @@ class EntryFrame(KeypadPage):
             shortcut = QShortcut(QKeySequence(key), self)
             shortcut.setAutoRepeat(False)
             shortcut.activated.connect(lambda: button.click() if button.isVisible() else None)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab goes through the fields, Save, the other buttons, the latest records and then the window's bar."""
+        parts = (self.top, self.sheet, self.confirm_button, self.actions_row, self.strip, self.recent)
+        own = [stop for part in parts for stop in _tab_stops(part)]
+        beyond = [stop for stop in _tab_stops(self.window().layout()) if not self.isAncestorOf(stop)]
+        stops, focused = list(dict.fromkeys(own + beyond)), self.window().focusWidget()
+        place = stops.index(focused) + (1 if forward else -1) if focused in stops else 0
+        stops[place % len(stops)].setFocus(Qt.FocusReason.TabFocusReason)
+        return True
 
     def show_mode(self, *, correcting: bool) -> None:
         for button in (self.cancel_button, self.void_button):

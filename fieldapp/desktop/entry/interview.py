@@ -1,22 +1,22 @@
 """An interview, with what the party caught on the same screen."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-
+from fieldapp.desktop.entry import writing
 from fieldapp.desktop.entry.draft import Draft
-from fieldapp.desktop.entry.screen import CORRECTED, UNDONE, EntryScreen
+from fieldapp.desktop.entry.screen import EntryScreen
 from fieldapp.desktop.entry.sheet import make_input
+from fieldapp.desktop.entry.writing import CORRECTED, UNDONE, TakeBack
 from fieldapp.desktop.widgets.basics import Button, Caption
 from fieldapp.desktop.widgets.flow import Row
+from fieldapp.desktop.widgets.inputs import Bounce
 from fieldapp.desktop.widgets.record_list import Line
 from forms.fields import as_text
 from forms.form import Checked
 from forms.lookup import Stored
 from forms.problems import Problem
-from sync.store import editing, entering
+from sync.store import editing
 
 CATCH = "creel_catch"
 _PARTY = ("location", "section", "angler_type", "boat_type", "completed_trip", "hours_fished")
@@ -56,7 +56,9 @@ class InterviewScreen(EntryScreen):
         )
         self.actions_row.insertWidget(0, self.party_button)
         self.bind(self.party_button, "F6")
-        self._party_goes_on = False
+        self._party_goes_on = ""
+        """The draft whose party has another angler."""
+        self._toggled = {code: Bounce() for code in self.species_buttons}
 
     def fresh_values(self) -> dict[str, str]:
         """Most trips are met at the ramp, so the last answer stands, in plain view, until it is changed."""
@@ -69,6 +71,12 @@ class InterviewScreen(EntryScreen):
         for species, catch in self._saved_catches(id).items():
             values |= {f"{n}/{species}": as_text(catch[n]) for n in self._catch_fields if catch[n] is not None}
         return values
+
+    def opened(self, id: str) -> Draft:
+        draft, store = super().opened(id), self.session.store
+        for catch in self._saved_catches(id).values():
+            draft.seen += [change.id for change in store.merged(CATCH, catch.id).applied]
+        return draft
 
     def react(self, name: str) -> None:
         if name == "angler_type" and self._is_on_shore():
@@ -101,34 +109,35 @@ class InterviewScreen(EntryScreen):
             boat.setEnabled(not self._is_on_shore() or bool(boat.value()))
         self.party_button.setVisible(not self.correcting)
 
-    def store_new(self, draft: Draft) -> tuple[str, Callable[[], object]]:
+    def store_new(self, draft: Draft) -> tuple[str, TakeBack]:
         id, take_back = super().store_new(draft)
         for species, typed in _catches(draft.values).items():
             self._add_catch(id, species, typed)
         return id, take_back
 
-    def store_correction(self, draft: Draft, reason: str = CORRECTED) -> Callable[[], object]:
-        store, saved = self.session.store, self._saved_catches(draft.record)
-        take_backs = [super().store_correction(draft, reason)]
-        now = _catches(draft.values)
-        for species, changes in _catches(draft.differences()).items():
-            if species not in saved:
-                if species in now:
-                    id = self._add_catch(draft.record, species, now[species])
-                    take_backs.append(partial(editing.void, store, CATCH, id, UNDONE))
-            elif species not in now:
-                editing.void(store, CATCH, id := saved[species].id, reason)
-                take_backs.append(partial(editing.restore, store, CATCH, id, UNDONE))
-            else:
-                before = store.merged(CATCH, id := saved[species].id)
-                editing.edit(store, CATCH, id, changes, reason, confirmed=True)
-                take_backs.append(partial(entering.revert, store, CATCH, id, before, store.merged(CATCH, id), UNDONE))
-        return lambda: [take_back() for take_back in take_backs]
+    def store_correction(self, draft: Draft, reason: str = CORRECTED) -> TakeBack:
+        store, take_backs = self.session.store, [super().store_correction(draft, reason)]
+        # A catch that arrived by sync since the interview was opened is left as it is.
+        saved = {
+            catch["species"]: catch.id
+            for catch in self.session.records.find(CATCH, interview_id=draft.record)
+            if store.merged(CATCH, catch.id).applied[0].id in draft.seen
+        }
+        now, changes = _catches(draft.values), _catches(draft.differences())
+        for species in dict.fromkeys((*now, *changes)):
+            if species in saved and species in now:
+                typed = changes.get(species, {})
+                take_backs.append(writing.correct(store, CATCH, saved[species], typed, draft.seen, reason))
+            elif species in saved:
+                take_backs.append(writing.void(store, CATCH, saved[species], reason))
+            elif species in now and species in changes:
+                id = self._add_catch(draft.record, species, now[species])
+                take_backs.append(partial(editing.void, store, CATCH, id, UNDONE))
+        return writing.together(store, *take_backs)
 
-    def start_next(self, carried: dict[str, str] | None = None) -> None:
-        party = {name: text for name, text in self.draft.values.items() if name in _PARTY}
-        goes_on, self._party_goes_on = self._party_goes_on, False
-        super().start_next(party if goes_on else carried)
+    def carried_from(self, saved: Draft) -> dict[str, str]:
+        party = {name: text for name, text in saved.values.items() if name in _PARTY}
+        return party if saved.record == self._party_goes_on else {}
 
     def line_for(self, record: Stored) -> Line:
         line, catches = super().line_for(record), self._saved_catches(record.id).values()
@@ -138,9 +147,9 @@ class InterviewScreen(EntryScreen):
 
     def _save_for_party(self) -> None:
         # If a warning stops the save, the party still goes on once it is confirmed.
-        self._party_goes_on = True
+        self._party_goes_on = self.draft.record
         if not self.save() and not self.confirm_button.isVisible():
-            self._party_goes_on = False
+            self._party_goes_on = ""
 
     def _is_on_shore(self) -> bool:
         tallies = [
@@ -152,13 +161,17 @@ class InterviewScreen(EntryScreen):
     def _toggle(self, species: str) -> None:
         """A line with any fish on it is never removed by one tap: its numbers must go to zero first."""
         typed = _catches(self.draft.values).get(species)
-        if typed and all(text == "0" for text in typed.values()):
-            self.touch(**{f"{name}/{species}": "" for name in typed})
-        elif not typed:
+        self.message.say("")
+        if not typed:
             self.touch(**{f"kept/{species}": "0", f"released/{species}": "0"})
+            self._toggled[species].note()
+        elif any(text != "0" for text in typed.values()):
+            self.message.say(f"To remove {self._name_of(species)}, set its numbers to 0 first.")
+        elif not self._toggled[species].is_recent:
+            self.touch(**{f"{name}/{species}": "" for name in typed})
         self.show_values()
         if species in _catches(self.draft.values):
-            self.sheet.inputs[f"kept/{species}"].setFocus(Qt.FocusReason.OtherFocusReason)
+            self.sheet.focus(f"kept/{species}")
         self.check()
 
     def _add_line(self, species: str) -> None:

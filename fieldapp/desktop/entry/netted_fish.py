@@ -5,11 +5,19 @@ from fieldapp.desktop.entry.drift import current_drift
 from fieldapp.desktop.widgets.basics import Button
 from forms.fields import as_text
 from forms.form import Checked
+from forms.lookup import Stored
 from forms.programmes.tags import is_recapture
 from forms.suggestions import RadioAdvice, radio_advice, unfit_for_radio_tag
 
 _SAMPLE = ("scale_card", "fish_number", "vial_number")
 _NOT_SAMPLED = ("recapture", "escaped")
+# A draft notes which values the screen filled in, so that it never takes back one that a person chose.
+_FILLED_IN = "filled in: "
+
+
+def _fill_in(values: dict[str, str], name: str, text: str) -> None:
+    if values.get(name, "") == values.get(_FILLED_IN + name, ""):
+        values[name] = values[_FILLED_IN + name] = text
 
 
 class NettedFishScreen(TagHistoryScreen):
@@ -36,19 +44,24 @@ class NettedFishScreen(TagHistoryScreen):
 
     def fresh_values(self) -> dict[str, str]:
         values = super().fresh_values() | {"number_caught": "1", "species": self.form.study.target_species}
-        if drift := current_drift(self.session):
+        if drift := self._likely_drift():
             if drift["date"] != values["date"]:
                 # Cards are numbered within the drift's own day.
                 values = self.suggested(drift["date"]) | {name: values[name] for name in ("number_caught", "species")}
             values["drift_number"] = as_text(drift["drift_number"])
         if "EF" in self.form.study.code_list("length_type"):
             values.setdefault("length_type", "EF")
-        return self._with_what_follows(values)
+        self._fill_in_sampled(values)
+        return values
 
     def react(self, name: str) -> None:
         values = self.sheet.values()
+        values.pop(_FILLED_IN + name, None)
         if name == "disposition":
-            values["recapture"] = "true" if values.get(name) == "recapture" else ""
+            if values.get(name) == "recapture" and values.get("recapture") != "true":
+                values["recapture"] = values[_FILLED_IN + "recapture"] = "true"
+            elif values.get(name) != "recapture":
+                _fill_in(values, "recapture", "")
         if name in ("disposition", "recapture", "species") and not self.correcting:
             # Only a new fish of the study's species uses up a card position and a vial.
             takes_none = (
@@ -62,8 +75,17 @@ class NettedFishScreen(TagHistoryScreen):
             elif not any(values.get(field) for field in _SAMPLE):
                 values |= {field: fresh.get(field, "") for field in _SAMPLE}
         if name in ("tag_number", "disposition", "recapture") and not self.correcting:
-            values["tag_color"] = self._color_for(values)
-        self.sheet.set_values(values if name == "sampled" or self.correcting else self._with_what_follows(values))
+            _fill_in(values, "tag_color", self._color_for(values))
+        if name != "sampled" and not self.correcting:
+            self._fill_in_sampled(values)
+        self.sheet.set_values(values)
+
+    def record_values(self, id: str) -> dict[str, str]:
+        """Correcting the disposition of a recapture corrects what followed from it."""
+        values = super().record_values(id)
+        if values.get("disposition") == "recapture" and values.get("recapture") == "true":
+            values[_FILLED_IN + "recapture"] = "true"
+        return values
 
     def checked(self, result: Checked) -> None:
         super().checked(result)
@@ -100,10 +122,16 @@ class NettedFishScreen(TagHistoryScreen):
         """A new numbered tag is of the period's colour. A recapture's is whatever the technician sees."""
         date = self.session.today()
         due = next((period.color for period in self.form.study.on(date).tagging.colors if period.holds(date)), "")
-        chosen = values.get("tag_color", "")
-        if values.get("tag_number") and values.get("recapture") != "true":
-            return chosen or due
-        return "" if chosen == due else chosen
+        return due if values.get("tag_number") and values.get("recapture") != "true" else ""
 
-    def _with_what_follows(self, values: dict[str, str]) -> dict[str, str]:
-        return {**values, "sampled": "true" if values.get("scale_card") or values.get("vial_number") else ""}
+    def _fill_in_sampled(self, values: dict[str, str]) -> None:
+        _fill_in(values, "sampled", "true" if values.get("scale_card") or values.get("vial_number") else "")
+
+    def _likely_drift(self) -> Stored | None:
+        """On a paper sheet, a fish is of the last fish's drift, unless a drift has been typed in since."""
+        drift, records = current_drift(self.session), self.session.records
+        if drift and self.shift.paper:
+            fish = records.day(self.form.name, drift["date"], drift["crew"]).records
+            if fish and fish[-1].entered_at > drift.entered_at:
+                return records.parent_of(self.form, fish[-1].values) or drift
+        return drift

@@ -1,7 +1,7 @@
 """A form's fields on screen, built from its definition, with each problem beside its field."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -109,6 +109,13 @@ class Sheet(QStackedWidget):
     def row_of(self, name: str) -> Row:
         return self._rows[name]
 
+    def set_in_view(self, names: Collection[str], shown: bool) -> None:
+        """Show or hide some fields, and their row if it holds no others."""
+        for name in names:
+            self.inputs[name].setVisible(shown)
+            row = self._rows[name]
+            row.setVisible(shown or any(own is row and other not in names for other, own in self._rows.items()))
+
     def values(self) -> dict[str, str]:
         """Every field's text, without the blank ones."""
         return {name: text for name, text in self._values.items() if text.strip()}
@@ -117,6 +124,11 @@ class Sheet(QStackedWidget):
         self._values = dict(values)
         for name, widget in self.inputs.items():
             widget.set_value(values.get(name, ""))
+
+    def forget_taps(self) -> None:
+        for widget in self.inputs.values():
+            if isinstance(widget, ChoiceInput):
+                widget.forget_taps()
 
     def put(self, **values: str) -> None:
         self.set_values({**self._values, **values})
@@ -154,6 +166,9 @@ class Sheet(QStackedWidget):
         if name in self._fields or name in self.inputs:
             self.show_more(name not in self.order)
             self.inputs[name].setFocus(Qt.FocusReason.OtherFocusReason)
+            # A box that had the focus already would otherwise add the new value to the end of the wrong one.
+            if isinstance(box := self.window().focusWidget(), TextInput):
+                box.selectAll()
 
     def blank_inputs(self, after: str | None = None) -> list[Input]:
         start = self.order.index(after) + 1 if after in self.order else 0

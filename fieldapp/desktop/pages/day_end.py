@@ -18,7 +18,7 @@ from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.summaries import day_totals, summary
 from forms.wording import counted, listed
-from sync.store import days, editing
+from sync.store import days, entering
 from sync.store.flags import Flag, record_flags
 from sync.store.records import voided
 from sync.store.remarks import notes_of
@@ -40,6 +40,7 @@ class DayEndPage(Page):
         super().__init__()
         assert session.shift
         self._session, self._crew, self.date = session, session.shift.crew, session.today()
+        self._today = self.date
         self._open_flags: list[Flag] = []
         self.heading = Label("", "title", wrap=False)
         self.totals, self.state, self.unsaved = Label(), Message(), Message()
@@ -76,6 +77,8 @@ class DayEndPage(Page):
         self._lists.setDirection(QBoxLayout.Direction.TopToBottom if portrait else QBoxLayout.Direction.LeftToRight)
 
     def entered(self) -> None:
+        if self._today != self._session.today():
+            self._today = self.date = self._session.today()
         session, date, crew = self._session, self.date, self._crew
         store, forms = session.store, session.records.forms
         live = [record for form in forms for record in session.records.day(form, date.isoformat(), crew).records]
@@ -123,7 +126,7 @@ class DayEndPage(Page):
 
     def _open(self, form: str, id: str) -> None:
         def restore() -> None:
-            editing.restore(self._session.store, form, id, "Restored from the day's summary")
+            entering.restore_with_parent(self._session.store, form, id, "Restored from the day's summary")
 
         if self._session.records.get(form, id):
             self.open_record.emit(form, id)

@@ -52,7 +52,8 @@ class StartPage(KeypadPage):
             last.programme if last and last.programme in choices else choices[0] * (len(choices) == 1)
         )
         self.source.set_value("paper" if session.shift and session.shift.paper else "live")
-        self.date.set_value(session.today().isoformat())
+        self._offered = session.today()
+        self.date.set_value(self._offered.isoformat())
 
         self._inputs = (self.person, self.crew, self.programme, self.source, self.date)
         for widget in self._inputs:
@@ -81,6 +82,13 @@ class StartPage(KeypadPage):
         except ValueError:
             return None
 
+    def _follow_the_clock(self) -> bool:
+        """A page left open overnight offers the new day. Returns whether the date changed."""
+        offered, self._offered = self._offered, self._session.today()
+        if stale := self._chosen_date() == offered != self._offered and self.source.value() != "paper":
+            self.date.set_value(self._offered.isoformat())
+        return stale
+
     def _step(self, by: int) -> None:
         self.date.set_value(((self._chosen_date() or self._session.now().date()) + dt.timedelta(by)).isoformat())
         self._check()
@@ -91,6 +99,7 @@ class StartPage(KeypadPage):
         target.setFocus(Qt.FocusReason.OtherFocusReason)
 
     def _check(self) -> None:
+        self._follow_the_clock()
         session, date, crew = self._session, self._chosen_date(), self.crew.value().strip()
         now, paper = session.now(), self.source.value() == "paper"
         self.problem.say("")
@@ -116,6 +125,10 @@ class StartPage(KeypadPage):
         )
 
     def _start(self) -> None:
+        if self._follow_the_clock():
+            self._check()
+            self.problem.say("The date has moved on. Check it, and start again.", "warning")
+            return
         session, date = self._session, self._chosen_date()
         user, crew = self.person.value().strip(), self.crew.value().strip()
         read = session.records.forms["day_note"].read({"date": self.date.value(), "crew": crew})

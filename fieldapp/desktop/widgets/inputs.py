@@ -1,8 +1,8 @@
 """The widgets that hold a field's value. Each holds text, and only the form's own parser gives it meaning."""
 
-import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from time import monotonic
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QResizeEvent
@@ -14,6 +14,22 @@ from forms.values import parse_whole
 
 DOUBLE_TAP_SECONDS = 0.6
 _BUTTONS_SHOWN = 8
+
+
+class Bounce:
+    """Tells a glove's second touch from a deliberate second tap."""
+
+    _at: float | None = None
+
+    def note(self) -> None:
+        self._at = monotonic()
+
+    def forget(self) -> None:
+        self._at = None
+
+    @property
+    def is_recent(self) -> bool:
+        return self._at is not None and monotonic() - self._at < DOUBLE_TAP_SECONDS
 
 
 class TextInput(QLineEdit):
@@ -114,7 +130,7 @@ class ChoiceInput(QFrame):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAccessibleName(caption + (", required" if required else ""))
         self._caption, self._required, self._keeps_value = caption, required or keeps_value, keeps_value
-        self._value, self._chosen_at = "", 0.0
+        self._value, self._last_tapped, self._bounce = "", "", Bounce()
         self._labels = dict(choices)
         self._usual = list(choices)[:_BUTTONS_SHOWN] if len(choices) > _BUTTONS_SHOWN + 1 else list(choices)
         self._flow = Flow(self)
@@ -150,6 +166,9 @@ class ChoiceInput(QFrame):
             self.other.set_value("" if text in self.buttons else text)
         self._value = text
         self._show()
+
+    def forget_taps(self) -> None:
+        self._last_tapped = ""
 
     def prefer(self, recent: Iterable[str]) -> None:
         """Of a long list, show these without a tap on More. A short list keeps its places, which hands learn."""
@@ -191,11 +210,12 @@ class ChoiceInput(QFrame):
         return button
 
     def _tapped(self, code: str) -> None:
-        # A deliberate second tap leaves the field blank. A glove's bounce does not.
-        deliberate = time.monotonic() - self._chosen_at > DOUBLE_TAP_SECONDS
-        self._chosen_at = time.monotonic()
+        # A deliberate second tap leaves the field blank. A bounce does not, nor a first tap on a suggested value.
+        again = code == self._value == self._last_tapped and not self._bounce.is_recent
+        self._bounce.note()
         self._all.setChecked(False)
-        self._choose("" if code == self._value and deliberate and not self._required else code)
+        self._choose("" if again and not self._required else code)
+        self._last_tapped = code
         if self._value:
             self.finished.emit()
 

@@ -4,11 +4,30 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWindow
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from fieldapp.desktop.widgets.basics import Button, Card, Label
 from fieldapp.desktop.widgets.flow import Row
+
+_ECHO_MS = 400
+_PRESSES = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
+
+
+class _EchoCatcher(QObject):
+    """Swallows the second half of a double tap on an answer, which would land on the form behind the question."""
+
+    def __init__(self, window: QWindow, tap: QMouseEvent) -> None:
+        super().__init__(window)
+        self._tapped_at = tap.timestamp()
+        window.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QMouseEvent) or event.type() not in _PRESSES:
+            return False
+        if not (is_echo := 0 <= event.timestamp() - self._tapped_at < _ECHO_MS):
+            self.deleteLater()
+        return is_echo
 
 
 class Overlay(QFrame):
@@ -27,7 +46,8 @@ class Overlay(QFrame):
         card = Card(Label(title, "title"), Label(text), Row(*self.buttons.values()))
         card.setFixedWidth(min(720, window.width() - 40))
         QGridLayout(self).addWidget(card, 0, 0, Qt.AlignmentFlag.AlignCenter)
-        window.installEventFilter(self)
+        for watched in (window, *self.buttons.values()):
+            watched.installEventFilter(self)
         self.setGeometry(window.rect())
         self.show()
         self.buttons[dismiss].setFocus()
@@ -43,6 +63,8 @@ class Overlay(QFrame):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self.setGeometry(self.window().rect())
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease:
+            _EchoCatcher(self.window().windowHandle(), event)
         return False
 
     def event(self, event: QEvent) -> bool:
