@@ -95,6 +95,10 @@ class DriftScreen(EntryScreen):
 
     def is_saved(self, draft: Draft) -> bool:
         """A draft is out of date once its drift has stopped, or if one has started since it was kept."""
+        own = self.session.records.get(DRIFT, draft.record)
+        if own and own["stop_time"] is None and "stop_time" in draft.values:
+            # A stop that waits to be confirmed is held nowhere else, whichever crew has the tablet now.
+            return False
         drift = current_drift(self.session)
         if drift and drift["stop_time"] is None:
             return drift.id != draft.record
@@ -172,6 +176,7 @@ class DriftScreen(EntryScreen):
             self.session.changed()
             self.start_next()
             self.message.say("The net is out.", "good")
+            self._leave_the_timer()
 
         # A start time that is already there is from a tap whose save was stopped, and is the true one.
         self.touch(start_time=self._new.values.get("start_time") or f"{self.session.now():%H:%M:%S}")
@@ -189,7 +194,12 @@ class DriftScreen(EntryScreen):
 
     def _stop(self) -> None:
         self.fill({"stop_time": f"{self.session.now():%H:%M:%S}"})
-        self.save()
+        if self.save():
+            self._leave_the_timer()
+
+    def _leave_the_timer(self) -> None:
+        """With the focus on the other button, a doubled Enter would press that too."""
+        self.sheet.focus("mesh_inches")
 
     def _tallied_drift(self) -> Stored | None:
         return self.session.records.get(DRIFT, self.draft.record) if self.correcting else current_drift(self.session)

@@ -78,6 +78,7 @@ class Technician:
         return widget
 
     def button(self, name):
+        QApplication.processEvents()
         found = [b for b in self.window.findChildren(Button) if b.isVisible() and b.accessibleName().strip() == name]
         assert found, f"No button is named {name}"
         return found[-1]

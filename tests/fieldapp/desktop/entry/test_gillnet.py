@@ -97,6 +97,22 @@ def test_a_long_drift_keeps_the_time_of_its_stop_while_it_waits_to_be_confirmed(
     assert saved(netting, DRIFT, "stop_time") == ["09:15:00"]
 
 
+def test_a_stop_that_waits_to_be_confirmed_outlasts_a_change_of_crew(netting, clock):
+    drift(netting, clock, minutes=45)
+    netting.press("Start page and settings")
+    netting.start_day("gillnet", crew="02")
+    assert "crew 01" in netting.page.banner.text()
+    confirm(netting)
+    assert saved(netting, DRIFT, "crew", "stop_time") == [("01", "09:15:00")]
+
+
+def test_a_doubled_enter_neither_stops_the_new_drift_nor_starts_another(netting, clock):
+    netting.type("\n\n")
+    clock.advance(minutes=6)
+    netting.type("\n\n")
+    assert saved(netting, DRIFT, "start_time", "stop_time") == [("08:30:00", "08:36:00")]
+
+
 def test_each_tally_is_saved_at_once_with_its_own_drift(netting, clock):
     drift(netting, clock)
     netting.tap(netting.page.tallies["420"].more, 3)
