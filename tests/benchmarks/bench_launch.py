@@ -6,8 +6,9 @@ import sys
 import time
 from functools import partial
 
+from fieldapp.desktop.shift import Shift
 from tests.benchmarks.measuring import LARGE, Figure, medians
-from tests.benchmarks.screens import NOW, at_work
+from tests.benchmarks.screens import NOW
 
 _LEAVE_ONCE_PAINTED = """
 import os, sys
@@ -27,11 +28,8 @@ window.show()
 leave_once_painted()
 """
 _APP = f"""{_LEAVE_ONCE_PAINTED}
-import datetime
-from forms.study import Study
 from fieldapp.cli import main
 
-Study.now = lambda study: {NOW!r}
 QApplication.exec = leave_once_painted
 main()
 """
@@ -39,12 +37,13 @@ main()
 
 def measure(bench):
     _, store = bench.filled(LARGE)
-    with at_work(store, "harvest"):
-        pass  # A day that has begun reopens at its form.
+    # A day that has begun reopens at its form.
+    store.remember("shift", Shift("Tech 1", "99", "harvest", NOW.date(), store.study.now()).kept())
+    store.remember("page", "harvest_sample")
     # Both sides run from compiled bytecode, as an installed program does.
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(bench.folder / "bytecode")}
     app = partial(_seconds_until, environment, "harvest_sample", _APP, store.database.location)
-    times = medians(11, app, partial(_seconds_until, environment, "bare", _BARE))
+    times = medians(15, app, partial(_seconds_until, environment, "bare", _BARE))
     yield Figure(f"Launch on {LARGE:,} records against a bare window", *times, limit=5)
 
 

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from fieldapp.desktop.launch import Launcher
+from fieldapp.desktop.launcher import Launcher
 from fieldapp.desktop.pages.welcome import WelcomeWindow
 from fieldapp.desktop.widgets.basics import Button
 from fieldapp.desktop.widgets.overlay import Overlay
