@@ -77,6 +77,10 @@ class Lookup(ABC):
     def highest(self, form: str, field: str, below: int | None = None, **equal: Plain) -> Stored | None:
         """The record with the greatest value of `field`, among those that match."""
 
+    @abstractmethod
+    def radio_tags_released(self, first: str, last: str) -> set[tuple[str, str]]:
+        """The frequency and pulse code of each radio tag that was put on a fish between these dates."""
+
     def day(self, form: str, date: str, crew: str | None = None) -> Peers:
         """One date's records, of one crew or of all."""
         key = (form, date, crew)
@@ -106,3 +110,6 @@ class NoRecords(Lookup):
 
     def highest(self, form: str, field: str, below: int | None = None, **equal: Plain) -> Stored | None:
         return None
+
+    def radio_tags_released(self, first: str, last: str) -> set[tuple[str, str]]:
+        return set()

@@ -9,7 +9,7 @@ from forms.fields import Plain
 from forms.form import Form
 from forms.lookup import Lookup, Stored
 from forms.programmes.samples import FISH_FORMS
-from forms.programmes.tags import Tag, is_recapture
+from forms.programmes.tags import is_recapture
 from forms.study import Study
 from forms.values import parse_number
 
@@ -156,7 +156,6 @@ def _next_tag(study: Study, lookup: Lookup, date: dt.date, last: Stored | None) 
     tags = [(frequency, f"{code:02}") for code, frequency in stock]
     used = (last["radio_frequency"], last["pulse_code"]) if last else None
     start = tags.index(used) + 1 if used in tags else 0
-    for frequency, code in tags[start:] + tags[:start]:
-        if not Tag({"radio_frequency": frequency, "pulse_code": code}).releases(lookup, study, date):
-            return frequency, code
-    return None
+    season = study.season.whole_year(study.season.year_of(date))
+    released = lookup.radio_tags_released(*(day.isoformat() for day in season))
+    return next((tag for tag in tags[start:] + tags[:start] if tag not in released), None)

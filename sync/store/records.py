@@ -36,6 +36,14 @@ class Records(Lookup):
         found = self._select(form, where, [*equal.values(), 2**62 if below is None else below])
         return found[0] if found else None
 
+    def radio_tags_released(self, first: str, last: str) -> set[tuple[str, str]]:
+        # Joining the date to a blank keeps the database on the index of tags, which is far smaller than the catch.
+        sql = (
+            "SELECT DISTINCT radio_frequency, pulse_code FROM gillnet_catch WHERE radio_frequency IS NOT NULL "
+            "AND date || '' BETWEEN ? AND ? AND coalesce(recapture, 0) = 0 AND coalesce(disposition, '') <> 'recapture'"
+        )
+        return {(frequency, code) for frequency, code in self._store.database.query(sql, [first, last])}
+
     def get(self, form: str, id: str) -> Stored | None:
         found = self._select(form, "id = ?", [id])
         return found[0] if found else None

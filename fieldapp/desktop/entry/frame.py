@@ -1,10 +1,8 @@
 """The widgets around a sheet: its messages, its buttons, and the latest records."""
 
-from collections.abc import Iterator
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QLayout, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from fieldapp.desktop.entry.sheet import Sheet
 from fieldapp.desktop.widgets.basics import Button, Label, Message, column
@@ -13,15 +11,25 @@ from fieldapp.desktop.widgets.page import KeypadPage
 from fieldapp.desktop.widgets.record_list import RecordList
 
 
-def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-    """What Tab can reach, in the order of reading."""
-    if isinstance(part, QLayout):
-        for item in filter(None, map(part.itemAt, range(part.count()))):
-            yield from _tab_stops(item.widget() or item.layout())
-    elif part and part.isVisible() and part.isEnabled():
-        if part.focusPolicy() & Qt.FocusPolicy.TabFocus and not part.focusProxy():
-            yield part
-        yield from _tab_stops(part.widget() if isinstance(part, QScrollArea) else part.layout())
+def _tab_stops(holder: QWidget) -> list[QWidget]:
+    """What Tab can reach, in the order of reading.
+
+    It goes by position. Walking the layouts would hand their items to Python, which can crash when they are deleted.
+    """
+
+    def place(widget: QWidget) -> tuple[int, int]:
+        centre = widget.mapTo(holder, widget.rect().center())
+        # Widgets of one line share its middle, give or take a pixel of rounding.
+        return next(y for y in lines if abs(y - centre.y()) <= 3), centre.x()
+
+    stops = [
+        widget
+        for widget in holder.findChildren(QWidget)
+        if widget.isVisible() and widget.isEnabled() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+        if not widget.focusProxy()
+    ]
+    lines = sorted({widget.mapTo(holder, widget.rect().center()).y() for widget in stops})
+    return sorted(stops, key=place)
 
 
 class EntryFrame(KeypadPage):
@@ -86,10 +94,17 @@ class EntryFrame(KeypadPage):
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         """Tab goes through the fields, Save, the other buttons, the latest records and then the window's bar."""
-        parts = (self.top, self.sheet, self.confirm_button, self.actions_row, self.strip, self.recent)
-        own = [stop for part in parts for stop in _tab_stops(part)]
-        beyond = [stop for stop in _tab_stops(self.window().layout()) if not self.isAncestorOf(stop)]
-        stops, focused = list(dict.fromkeys(own + beyond)), self.window().focusWidget()
+
+        def turn(stop: QWidget) -> int:
+            if not self.isAncestorOf(stop):
+                return 5
+            if stop is self.confirm_button or stop is self.recent:
+                return 1 if stop is self.confirm_button else 4
+            return 2 if self.actions_row.indexOf(stop) >= 0 else 3 if self.strip.indexOf(stop) >= 0 else 0
+
+        stops, focused = sorted(_tab_stops(self.window()), key=turn), self.window().focusWidget()
+        if not stops:
+            return False
         place = stops.index(focused) + (1 if forward else -1) if focused in stops else 0
         stops[place % len(stops)].setFocus(Qt.FocusReason.TabFocusReason)
         return True

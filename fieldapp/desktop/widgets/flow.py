@@ -1,36 +1,33 @@
 """A layout that wraps like text, so that no width of window or size of text clips anything."""
 
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtWidgets import QLayout, QLayoutItem, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLayout, QSizePolicy, QWidget
+from shiboken6 import isValid
 
 GAP = 6
 _NARROWEST_FILLER = 230
+_UNLIMITED = 2**19 - 1
 
 
-class Flow(QLayout):
-    """An item that expands takes the rest of its line, or a line of its own if too little is left."""
+class Flow(QHBoxLayout):
+    """A widget that expands takes the rest of its line, or a line of its own if too little is left.
 
-    def __init__(self, parent: QWidget | None = None, gap: int = GAP) -> None:
+    Qt's box layout owns the layout items, and Python never sees one: PySide does not notice when Qt deletes an item,
+    and the wrapper that it leaves behind can corrupt the heap.
+    """
+
+    def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self._items: list[QLayoutItem] = []
-        self._gap = gap
+        self._widgets: list[QWidget] = []
         self.setContentsMargins(0, 0, 0, 0)
 
-    def addItem(self, item: QLayoutItem) -> None:
-        self._items.append(item)
+    def add(self, widget: QWidget) -> None:
+        self.insert(len(self._widgets), widget)
 
     def insert(self, place: int, widget: QWidget) -> None:
+        self._widgets = list(filter(isValid, self._widgets))
+        self._widgets.insert(place, widget)
         self.addWidget(widget)
-        self._items.insert(place, self._items.pop())
-
-    def count(self) -> int:
-        return len(self._items)
-
-    def itemAt(self, index: int) -> QLayoutItem | None:
-        return self._items[index] if 0 <= index < len(self._items) else None
-
-    def takeAt(self, index: int) -> QLayoutItem | None:
-        return self._items.pop(index) if 0 <= index < len(self._items) else None
 
     def expandingDirections(self) -> Qt.Orientation:
         return Qt.Orientation(0)
@@ -41,50 +38,60 @@ class Flow(QLayout):
     def heightForWidth(self, width: int) -> int:
         return self._arrange(QRect(0, 0, width, 0), move=False)
 
+    def minimumHeightForWidth(self, width: int) -> int:
+        return self.heightForWidth(width)
+
     def setGeometry(self, rect: QRect) -> None:
-        super().setGeometry(rect)
+        QLayout.setGeometry(self, rect)
         self._arrange(rect, move=True)
 
     def sizeHint(self) -> QSize:
-        hints = [item.sizeHint() for item in self._items if not item.isEmpty()]
-        width = sum(hint.width() + self._gap for hint in hints) - self._gap
-        return QSize(max(width, 0), max((hint.height() for hint in hints), default=0)).grownBy(self.contentsMargins())
+        hints = list(map(_wanted_size, self._shown()))
+        width = sum(hint.width() + GAP for hint in hints) - GAP
+        return QSize(max(width, 0), max((hint.height() for hint in hints), default=0))
 
     def minimumSize(self) -> QSize:
+        """Only as wide as the widest thing that cannot shrink, since the rest wraps."""
         size = QSize(0, 0)
-        for item in self._items:
-            size = size.expandedTo(item.minimumSize())
-        return size.grownBy(self.contentsMargins())
+        for widget in self._shown():
+            size = size.expandedTo(widget.minimumSize())
+        return size
 
-    def _arrange(self, outer: QRect, *, move: bool) -> int:
-        margins = self.contentsMargins()
-        area = outer.marginsRemoved(margins)
-        lines: list[list[tuple[QLayoutItem, int, int, int]]] = [[]]
+    def maximumSize(self) -> QSize:
+        return QSize(_UNLIMITED, _UNLIMITED)
+
+    def _shown(self) -> list[QWidget]:
+        holder = self.parentWidget()
+        return [w for w in self._widgets if isValid(w) and w.parentWidget() is holder and not w.isHidden()]
+
+    def _arrange(self, area: QRect, *, move: bool) -> int:
+        lines: list[list[tuple[QWidget, int, int, int]]] = [[]]
         x = indent = 0
-        for item in self._items:
-            if item.isEmpty():
-                continue
-            widget = item.widget()
-            fills = widget is not None and widget.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Expanding
-            width = min(_NARROWEST_FILLER if fills else item.sizeHint().width(), area.width())
+        for widget in self._shown():
+            wanted, fills = _wanted_size(widget), widget.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Expanding
+            width = min(_NARROWEST_FILLER if fills else wanted.width(), area.width())
             if x and x + width > area.width():
                 lines.append([])
                 x = indent if indent + width <= area.width() else 0
             width = area.width() - x if fills else width
-            height = item.heightForWidth(width) if item.hasHeightForWidth() else item.sizeHint().height()
-            if not lines[0] and widget is not None and widget.property("look") == "caption":
+            height = widget.heightForWidth(width) if widget.hasHeightForWidth() else wanted.height()
+            if not lines[0] and widget.property("look") == "caption":
                 # Wrapped lines hang under the first control, not under the caption.
-                indent = width + self._gap
-            lines[-1].append((item, x, width, height))
-            x += width + self._gap
+                indent = width + GAP
+            lines[-1].append((widget, x, width, max(height, widget.minimumHeight())))
+            x += width + GAP
 
         y = 0
         for line in filter(None, lines):
             tallest = max(height for *_, height in line)
-            for item, left, width, height in line if move else ():
-                item.setGeometry(QRect(area.x() + left, area.y() + y + (tallest - height) // 2, width, height))
-            y += tallest + self._gap
-        return max(y - self._gap, 0) + margins.top() + margins.bottom()
+            for widget, left, width, height in line if move else ():
+                widget.setGeometry(area.x() + left, area.y() + y + (tallest - height) // 2, width, height)
+            y += tallest + GAP
+        return max(y - GAP, 0)
+
+
+def _wanted_size(widget: QWidget) -> QSize:
+    return widget.sizeHint().boundedTo(widget.maximumSize()).expandedTo(widget.minimumSize())
 
 
 class Row(QWidget):
@@ -97,4 +104,4 @@ class Row(QWidget):
 
     def add(self, *widgets: QWidget) -> None:
         for widget in widgets:
-            self.flow.addWidget(widget)
+            self.flow.add(widget)

@@ -135,11 +135,11 @@ class ChoiceInput(QFrame):
         self._usual = list(choices)[:_BUTTONS_SHOWN] if len(choices) > _BUTTONS_SHOWN + 1 else list(choices)
         self._flow = Flow(self)
         if caption:
-            self._flow.addWidget(Caption(caption, required=required))
+            self._flow.add(Caption(caption, required=required))
         self.buttons = {code: self._button(code, label) for code, label in choices.items()}
         self._all = Button("More…", self._show, "choice", f"{caption}: show all")
         self._all.setCheckable(True)
-        self._flow.addWidget(self._all)
+        self._flow.add(self._all)
         self._all.setVisible(len(self._usual) < len(choices))
         self.other = (
             TextInput("Other" if choices else "Type it", "medium" if choices else "long", letters=True)
@@ -148,7 +148,7 @@ class ChoiceInput(QFrame):
         )
         if self.other:
             self.other.setAccessibleName(f"{caption}: other")
-            self._flow.addWidget(self.other)
+            self._flow.add(self.other)
             self.other.edited.connect(self._typed_other)
             self.other.finished.connect(self.finished)
         self._show()
@@ -206,7 +206,7 @@ class ChoiceInput(QFrame):
         )
         button.setCheckable(True)
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._flow.addWidget(button)
+        self._flow.add(button)
         return button
 
     def _tapped(self, code: str) -> None:
