@@ -131,6 +131,14 @@ def prepare_qt(*, window: bool) -> None:
         raise CannotStart(f"Qt needs system libraries that this computer lacks. {how_to_install(missing)}")
 
 
+def prepare_postgres() -> None:
+    """The tests start a throw-away server of their own. Without one they skip, except in CI, where they fail."""
+    if any(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or shutil.which("initdb"):
+        return
+    if not install_system_packages(["postgresql"]):
+        say(f"PostgreSQL is not installed, so its tests cannot run. {how_to_install(['postgresql'])}")
+
+
 def has_display() -> bool:
     if os.environ.get("QT_QPA_PLATFORM", "").startswith(("offscreen", "minimal")):
         return False
@@ -149,6 +157,7 @@ def run(arguments: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare_qt(window=False)
+    prepare_postgres()
     prepare_environment()
     return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments], cwd=ROOT)
 

@@ -12,12 +12,13 @@ from forms.study import read_study_text
 from forms.wording import quoted
 from sync.batches import BadBatch, open_batch
 from sync.changes import new_change
-from sync.database import connect, refuse_address
-from sync.files import read_at_most, reason_of, replacing, write_whole
+from sync.database import Database, is_address
+from sync.files import read_at_most, reason_of, write_whole
 from sync.keys import Signer, device_of_ticket, from_text, new_secret, to_text
 from sync.office import STUDY_RECORD
 from sync.roles import DEVICE, OFFICE_CHAIN, STUDY, Role
-from sync.store import Store, log, schema
+from sync.store import Store, log
+from sync.store.creation import create
 from sync.transport.addresses import checked_url
 from sync.transport.certificates import new_certificate
 
@@ -82,6 +83,9 @@ def create_central(location: str | Path, study: str | Path, user: str | None = N
 
 
 def create_device(location: str | Path, setup: Setup, user: str | None = None) -> Store:
+    if is_address(location):
+        raise Refusal("A device's store is a file. Only a central store can be kept in PostgreSQL.")
+
     def take_office_batches(store: Store) -> None:
         try:
             log.receive(store, [open_batch(content, setup.project) for content in setup.batches], log.Route.SETUP)
@@ -98,30 +102,13 @@ def create_device(location: str | Path, setup: Setup, user: str | None = None) -
 def _create(
     location: str | Path, project: str, signer: Signer, user: str | None, fill: Callable[[Store], None]
 ) -> Store:
-    def build(place: str) -> None:
-        database = connect(place, create=True)
-        try:
-            with database.transaction():
-                if database.stored_version() is not None:
-                    raise Refusal(f"{database.name} already holds a store.")
-                schema.migrate(database)
-                identity = {"project": project, "credentials": signer.credentials.text, "secret": signer.secret}
-                database.insert("_settings", ("key", "value"), [("identity", json.dumps(identity))])
-                fill(Store(database, user))
-        finally:
-            database.close()
+    def give_identity(database: Database) -> None:
+        identity = {"project": project, "credentials": signer.credentials.text, "secret": signer.secret}
+        database.insert("_settings", ("key", "value"), [("identity", json.dumps(identity))])
+        fill(Store(database, user))
 
-    refuse_address(location)
-    path = Path(location)
-    if path.exists() and (path.is_dir() or path.stat().st_size):
-        raise Refusal(f"{path} already exists. Choose another name: a store is never overwritten.")
-    if Path(f"{path}-wal").exists():
-        raise Refusal(f"{path}-wal is part of an earlier store, and may hold its last records. Choose another name.")
-    with replacing(path) as partial:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.touch(mode=0o600)
-        build(str(partial))
-    return Store.open(path, user)
+    create(location, give_identity)
+    return Store.open(location, user)
 
 
 def enroll(store: Store, name: str, role: Role, url: str | None = None, out: Path | None = None) -> Setup:

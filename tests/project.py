@@ -29,11 +29,13 @@ DATA_MAPS = Path(__file__).parent / "data-maps"
 
 
 class Project(ExitStack):
-    def __init__(self, folder, study="kenai-chinook"):
+    def __init__(self, folder, study="kenai-chinook", location=None):
         super().__init__()
         self.folder = folder
         self.stick = folder / "stick"
-        self.central = self.enter_context(enrolment.create_central(folder / "central.sqlite", study, "office"))
+        self.central = self.enter_context(
+            enrolment.create_central(location or folder / "central.sqlite", study, "office")
+        )
 
     def device(self, name, role="technician", url=None):
         setup = enrolment.enroll(self.central, name, Role(role), url)

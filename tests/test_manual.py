@@ -27,7 +27,8 @@ def page(name):
 
 
 def options_of(command):
-    return {name for option in command.params for name in option.opts if name.startswith("--")}
+    own = {name for option in command.params for name in option.opts if name.startswith("--")}
+    return own.union(*map(options_of, getattr(command, "commands", {}).values()))
 
 
 def words_in_code(text):

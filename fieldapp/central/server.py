@@ -1,6 +1,7 @@
 """Running the server: where it listens, and whether it encrypts."""
 
 import socket
+import sys
 import tempfile
 import threading
 from pathlib import Path
@@ -28,11 +29,13 @@ class Server:
         *,
         tls: bool = False,
         behind_proxy: bool = False,
+        share_port: bool = False,
     ) -> None:
         with Store.open(location) as store:
             if not store.is_central:
                 raise Refusal(f"Only the central store can be served, and this is the store of {store.name}.")
-            pem = store.setting("tls_key_and_certificate")
+            with store.transaction():  # A store that cannot be written is refused now, not at the first request.
+                pem = store.setting("tls_key_and_certificate")
         encrypted = tls or not (is_loopback(host) or behind_proxy)
         with tempfile.TemporaryDirectory() as folder:
             # The ssl module reads a key only from a file, which is gone as soon as it is loaded.
@@ -49,7 +52,7 @@ class Server:
             )
             config.load()
         self._server = uvicorn.Server(config)
-        self._socket = _listen(host, port)
+        self._socket = _listen(host, port, share_port)
         self.port: int = self._socket.getsockname()[1]
         self.url = f"{'https' if encrypted else 'http'}://{f'[{host}]' if ':' in host else host}:{self.port}"
         self._thread = threading.Thread(target=self.run, name="server", daemon=True)
@@ -75,10 +78,12 @@ class Server:
         self.stop()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, shared: bool) -> socket.socket:
+    if shared and sys.platform != "linux":
+        raise Refusal("Only Linux shares a port between processes. Give each its own port, behind a proxy.")
     try:
         listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048, reuse_port=shared
         )
     except (OSError, UnicodeError) as error:
         reason = reason_of(error).partition(" (while")[0] if isinstance(error, OSError) else "that is not an address"

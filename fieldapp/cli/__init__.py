@@ -16,9 +16,10 @@ __all__ = ["main"]
 _MODULES = {
     "start": ("open",),
     "demo": ("demo",),
-    "stores": ("init", "enroll", "status", "backup", "check", "rebuild"),
+    "stores": ("init", "enroll", "status", "backup", "check", "rebuild", "move"),
     "records": ("import", "export", "edit", "void", "restore", "history"),
-    "syncing": ("sync", "serve"),
+    "syncing": ("sync", "bundle", "serve"),
+    "governing": ("devices", "revoke", "batches", "held", "study", "season"),
     "review": ("flags", "days", "day"),
     "estimate": ("estimate",),
 }

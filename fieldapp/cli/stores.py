@@ -10,7 +10,7 @@ from forms.errors import Refusal
 from forms.wording import counted
 from sync import enrolment
 from sync.roles import Role
-from sync.store import Store, checking, delivery
+from sync.store import Store, checking, delivery, moving
 from sync.store.backup import back_up
 
 
@@ -18,17 +18,22 @@ from sync.store.backup import back_up
 @click.argument("location", metavar="STORE")
 @click.option("--study", metavar="NAME_OR_FILE", help="Start a project: a built-in study, or a study file.")
 @click.option("--setup", type=FILE, help="Join a project with a set-up file from `fieldapp enroll`.")
+@click.option("--backup", type=FILE, help="Restore a store from this backup.")
 @user_option
-def init(location: str, study: str | None, setup: Path | None, user: str | None) -> None:
-    """Make a central store from a study, or a device's store from a set-up file."""
-    if study and not setup:
+def init(location: str, study: str | None, setup: Path | None, backup: Path | None, user: str | None) -> None:
+    """Make a central store from a study, a device's store from a set-up file, or either from a backup."""
+    if sum(map(bool, (study, setup, backup))) != 1:
+        raise Refusal("Give one of --study, to start a project, --setup, to join one, or --backup, to restore a store.")
+    if study:
         with enrolment.create_central(location, study, user_name(user)) as store:
             tell(f"Made the central store {store.database.name} for the study {store.study.name}.")
-    elif setup and not study:
+    elif setup:
         with enrolment.create_device(location, enrolment.Setup.read(setup), user_name(user)) as store:
             tell(f"Made the store {location} for {store.name} ({store.role}). Delete {setup}: it is for one use.")
-    else:
-        raise Refusal("Give either --study, to start a project, or --setup, to join one.")
+    elif backup:
+        moving.restore(backup, location)
+        with Store.open(location) as store:
+            tell(f"Restored the store of {store.name} as {store.database.name}. Sync it before entering anything.")
 
 
 @click.command()
@@ -88,3 +93,12 @@ def rebuild(location: str) -> None:
     with Store.open(location, repair=True) as store:
         checking.rebuild(store)
     tell("Rebuilt the tables.")
+
+
+@click.command()
+@on_store
+@click.argument("new_location", metavar="NEW_STORE")
+def move(store: Store, new_location: str) -> None:
+    """Move a central store into PostgreSQL, or back into a file. The old one then takes no more changes."""
+    moving.move(store, new_location)
+    tell(f"Moved and verified. Serve the new store from now on: {store.database.name} can only be read.")

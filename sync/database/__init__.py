@@ -25,15 +25,23 @@ class Database(ABC):
     name: str
     """What to call it in a message. It never holds a password."""
     _open: Literal["reading", "writing"] | None = None
+    _writes = 0
+    _half_done = False
 
     @abstractmethod
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[Row]: ...
 
     @abstractmethod
-    def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None: ...
+    def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None: ...
 
     @abstractmethod
     def create_table(self, name: str, columns: Mapping[str, type], key: Sequence[str]) -> None: ...
+
+    @abstractmethod
+    def table_names(self) -> list[str]: ...
+
+    @abstractmethod
+    def column_names(self, table: str) -> list[str]: ...
 
     @abstractmethod
     def stored_version(self) -> int | None:
@@ -54,11 +62,28 @@ class Database(ABC):
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All or nothing, one writer at a time. An inner one is part of the outer."""
+        """All or nothing, one writer at a time. An inner one is part of the outer, and cannot fail alone."""
         if self._open == "reading":
             raise RuntimeError("A snapshot cannot write.")
+        is_outermost, writes = self._open is None, self._writes
         with self._opened("writing"):
-            yield
+            if is_outermost:
+                self._half_done = False
+            try:
+                yield
+            except BaseException:
+                self._half_done |= self._writes != writes
+                raise
+            if is_outermost and self._half_done:
+                raise RuntimeError("An inner transaction failed after writing, so the outer one cannot commit.")
+
+    def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        self._writes += 1
+        self._insert(table, columns, rows)
+
+    @property
+    def is_writing(self) -> bool:
+        return self._open == "writing"
 
     def snapshot(self) -> AbstractContextManager[None]:
         """Reads that see one moment, and hold up no writer."""
@@ -97,14 +122,22 @@ def quoted(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
-def refuse_address(location: str | Path) -> None:
+def is_address(location: str | Path) -> bool:
     """An address must not be taken for a file's name, nor repeated in a message: it may hold a password."""
-    if address := re.match(r"([a-z][a-z0-9+]+):/", str(location).replace("\\", "/")):
-        raise StoreTrouble(f"This version of fieldapp keeps a store in a file, and cannot use a {address[1]} address.")
+    return bool(re.match(r"[a-z][a-z0-9+]+:[/\\]", str(location)))
 
 
 def connect(location: str, *, create: bool = False) -> Database:
-    from sync.database.sqlite import SqliteDatabase
+    if not is_address(location):
+        from sync.database.sqlite import SqliteDatabase
 
-    refuse_address(location)
-    return SqliteDatabase(location, create=create)
+        return SqliteDatabase(location, create=create)
+    if not location.startswith(("postgresql://", "postgres://")):
+        raise StoreTrouble(f"A store is a file or a postgresql:// address, not a {location.partition(':')[0]} address.")
+    try:
+        from sync.database.postgres import PostgresDatabase
+    except ImportError:
+        raise StoreTrouble(
+            'PostgreSQL needs an extra. In the folder of fieldapp, run: pip install ".[postgres]"'
+        ) from None
+    return PostgresDatabase(location)

@@ -65,7 +65,7 @@ class SqliteDatabase(Database):
         except sqlite3.Error as error:
             raise self._trouble(error) from None
 
-    def insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def _insert(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         sql = f'INSERT INTO "{table}" ({quoted(columns)}) VALUES ({",".join("?" * len(columns))})'
         try:
             self.connection.executemany(sql, rows)
@@ -81,6 +81,12 @@ class SqliteDatabase(Database):
             table.create(dict(columns), pk=key[0] if len(key) == 1 else tuple(key), strict=True)
         except sqlite3.Error as error:
             raise self._trouble(error) from None
+
+    def table_names(self) -> list[str]:
+        return [name for (name,) in self.query("SELECT name FROM sqlite_schema WHERE type = 'table'")]
+
+    def column_names(self, table: str) -> list[str]:
+        return [name for (name,) in self.query("SELECT name FROM pragma_table_info(?)", [table])]
 
     def stored_version(self) -> int | None:
         if self.value("PRAGMA application_id") != _APPLICATION_ID:

@@ -1,12 +1,15 @@
 """Backups: one verified file that opens as a store. It holds the device's key, so it must be guarded."""
 
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 from forms.errors import Refusal
 from sync.database import Database, Row, StoreTrouble
 from sync.database.sqlite import SqliteDatabase
 from sync.files import replacing
+from sync.store import schema, tables
+from sync.store.moving import copy_kept_tables
 from sync.store.schema import UNSENT
 from sync.store.store import Store
 
@@ -19,19 +22,33 @@ def back_up(store: Store, path: Path) -> None:
 
 
 def back_up_before_migration(database: Database, version: int) -> None:
-    if isinstance(database, SqliteDatabase):
-        _write_verified(database, database.path.with_name(f"{database.path.name}.format-{version}.backup"))
+    """Beside the store's file or, for PostgreSQL, in the working folder. An earlier attempt's backup is kept too."""
+    stem = database.path if isinstance(database, SqliteDatabase) else Path.cwd() / "central-store"
+    paths = (Path(f"{stem}.format-{version}{f'-{n}' if n > 1 else ''}.backup") for n in count(1))
+    _write_verified(database, next(path for path in paths if not path.exists() or _is_superseded(path, database)))
 
 
 def _write_verified(source: Database, path: Path) -> None:
-    assert isinstance(source, SqliteDatabase)
     with replacing(path) as partial, source.snapshot():
         expected = _summary(source)
         partial.touch(mode=0o600)
-        source.copy_to(partial)
+        if isinstance(source, SqliteDatabase):
+            source.copy_to(partial)
+        else:
+            _copy_into_sqlite(source, partial)
         with closing(SqliteDatabase(str(partial), untouched=True)) as copy:
             if copy.damage() or _summary(copy) != expected:
                 raise Refusal(f"The backup {path} did not read back the same as the store, and was not kept.")
+
+
+def _copy_into_sqlite(source: Database, path: Path) -> None:
+    version = source.stored_version()
+    with closing(SqliteDatabase(str(path), untouched=True)) as copy, copy.transaction():
+        schema.migrate(copy, version)
+        copy_kept_tables(source, copy)
+        # A store of an older format gets its plain tables when it is first opened.
+        if version == schema.store_format():
+            tables.refit(Store(copy))
 
 
 def _summary(database: Database) -> list[Row]:

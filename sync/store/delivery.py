@@ -1,7 +1,7 @@
 """Which records the central store is known to have. Only its receipt says so."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from sync.receipts import Receipt, issue, open_receipt, runs_of
 from sync.roles import OFFICE_CHAIN
@@ -42,6 +42,15 @@ def current_receipt(store: Store, device: str, above: int = 0) -> Receipt | None
         receipt = issue(store.signer, device, serial, runs())
         _keep(store, receipt)
     return receipt
+
+
+def best_receipts(store: Store, held_elsewhere: Mapping[str, int] | None = None) -> Iterator[Receipt]:
+    """The best receipt for each device that has one. `held_elsewhere` gives the serials that the other side has."""
+    serials = held_elsewhere or {}
+    devices = store.database.query("SELECT DISTINCT device FROM _batches UNION SELECT device FROM _receipts")
+    for device in sorted({device for (device,) in devices} | serials.keys()):
+        if receipt := current_receipt(store, device, above=serials.get(device, 0)):
+            yield receipt
 
 
 def take_receipts(store: Store, receipts: Iterable[Receipt]) -> None:

@@ -161,12 +161,16 @@ def _heading(batch: Batch) -> Heading:
 def summary_of(batch: Batch) -> dict[str, object]:
     """The columns of `_batches` that follow from the batch itself."""
     times = [change.time for change in batch.changes]
+    dates = {date for change in batch.changes if type(date := change.fields.get("date")) is str}
+    dates = {date for date in dates if len(date) == 10 and date.isprintable()}
     heading = _heading(batch)
     return heading._asdict() | {
         "needs": heading.needs and heading.needs.value,
         "changes": len(times),
         "first_time": min(times, default=None),
         "last_time": max(times, default=None),
+        "first_date": min(dates, default=None),
+        "last_date": max(dates, default=None),
         "checksum_high": int(batch.id[:8], 16),
         "checksum_low": int(batch.id[8:16], 16),
     }

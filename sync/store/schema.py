@@ -27,6 +27,8 @@ TABLES: dict[str, tuple[dict[str, type], tuple[str, ...]]] = {
             "changes": int,
             "first_time": str,
             "last_time": str,
+            "first_date": str,
+            "last_date": str,
             "checksum_high": int,
             "checksum_low": int,
             # These three are what this store saw, and differ from store to store.
@@ -69,9 +71,9 @@ def store_format() -> int:
     return len(MIGRATIONS)
 
 
-def migrate(database: Database) -> None:
-    """Apply the steps that the store lacks, all or none."""
+def migrate(database: Database, version: int | None = None) -> None:
+    """Apply the steps that the store lacks, up to the latest version or a given one, all or none."""
     with database.transaction():
-        for step in MIGRATIONS[database.stored_version() or 0 :]:
+        for step in MIGRATIONS[database.stored_version() or 0 : version]:
             step(database)
-        database.set_version(store_format())
+        database.set_version(version or store_format())

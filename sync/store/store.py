@@ -3,8 +3,8 @@
 import getpass
 import json
 import os
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,6 +21,8 @@ from sync.store import schema, tables
 
 IN_EFFECT = "batch NOT IN (SELECT number FROM _batches WHERE verdict <> 'applied')"
 """SQL for the changes that count: those unsent, and those of applied batches."""
+
+MOVED = "moved_to"
 
 
 def login_name() -> str:
@@ -55,7 +57,7 @@ class Store:
             _bring_up_to_date(database)
             store = cls(database, user)
             if not repair and not tables.fit_the_study(store):
-                with store.transaction():
+                with database.transaction():
                     tables.refit(store)
         except BaseException:
             database.close()
@@ -74,8 +76,13 @@ class Store:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def transaction(self) -> AbstractContextManager[None]:
-        return self.database.transaction()
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        is_outermost = not self.database.is_writing
+        with self.database.transaction():
+            if is_outermost and (place := self.setting(MOVED)):
+                raise StoreTrouble(f"The store {self.database.name} has moved to {place}, and takes no more changes.")
+            yield
 
     def snapshot(self) -> AbstractContextManager[None]:
         return self.database.snapshot()

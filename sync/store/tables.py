@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 NOTABLE_COLUMNS = tuple(TABLES["_notable"][0])
 _RECORDS_A_PIECE = 2_000
 _LARGEST_INTEGER = 2**63
+# PostgreSQL cannot index long text, or hold a NUL at all. Such a value must not make its batch unmergeable.
+_LONGEST_KEY = 200
 
 
 class Layout:
@@ -36,6 +38,7 @@ class Layout:
             name: (place, kind) for place, (name, kind) in enumerate(data.items(), 1)
         }
         self.indexes = [("date", "crew"), *form.indexes, *((name,) for name in link)]
+        self._keys = {name for columns in self.indexes for name in columns}
         self.signature = json.dumps([[name, kind.__name__] for name, kind in self.types.items()] + self.indexes)
 
     def row(self, id: str, values: Mapping[str, Any], first: Change) -> list[Any]:
@@ -48,7 +51,7 @@ class Layout:
                 if value is None:
                     continue
             elif kind is str:
-                if "\0" not in value:
+                if "\0" not in value and (len(value) <= _LONGEST_KEY or name not in self._keys):
                     row[place] = value
                     continue
             elif -_LARGEST_INTEGER < value < _LARGEST_INTEGER:
@@ -167,7 +170,7 @@ def _is_plain_creation(change: Change) -> bool:
 
 
 def _text(value: object) -> str | None:
-    return value if isinstance(value, str) and "\0" not in value else None
+    return value if isinstance(value, str) and "\0" not in value and len(value) <= _LONGEST_KEY else None
 
 
 def inherit(store: "Store", form: Form, children: Sequence[dict[str, Any]]) -> None:

@@ -52,18 +52,12 @@ def _read_batches(store: Store, folder: Path, intake: Intake, outcome: Outcome, 
     present: set[str] = set()
     damaged: list[tuple[Path, str]] = []
     foreign: list[Path] = []
-    reading_office = True
     for done, path in enumerate(paths):
         progress("Reading", done, len(paths))
-        if reading_office and OFFICE_CHAIN not in path.parts[-3:]:
-            reading_office = False
-            intake.flush()
         try:
             content = read_at_most(path, LARGEST_BATCH)
             if (id := batch_id(content)) not in held and id not in present:
-                batch = open_batch(content, store.project)
-                if store.takes(batch.chain):
-                    intake.add(batch)
+                intake.add(open_batch(content, store.project))
             present.add(id)
         except ForeignBatch:
             foreign.append(path)
@@ -116,12 +110,10 @@ def _exchange_receipts(store: Store, folder: Path, outcome: Outcome) -> None:
             found[receipt.device] = receipt
     delivery.take_receipts(store, found.values())
 
-    devices = store.database.query("SELECT DISTINCT device FROM _batches UNION SELECT device FROM _receipts")
-    for device in sorted({device for (device,) in devices} | found.keys()):
-        serial = found[device].serial if device in found else 0
-        best = delivery.current_receipt(store, device, above=serial)
-        path = folder / "receipts" / f"{device}.receipt"
-        if best and (best.serial > serial or path in damaged):
+    serials = {device: receipt.serial for device, receipt in found.items()}
+    for best in delivery.best_receipts(store, serials):
+        path = folder / "receipts" / f"{best.device}.receipt"
+        if best.serial > serials.get(best.device, 0) or path in damaged:
             if not _written(path, best.content, outcome):
                 break
             if damaged.pop(path, None):

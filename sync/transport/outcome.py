@@ -7,6 +7,7 @@ from forms.errors import Refusal
 from forms.wording import counted
 from sync.batches import Batch
 from sync.changes import device_time
+from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
 
 Progress = Callable[[str, int, int], None]
@@ -59,18 +60,29 @@ class Intake:
         self._waiting: list[Batch] = []
         self._size = 0
         self._taken: list[str] = []
+        self._newer = 0
 
     def add(self, batch: Batch) -> None:
+        """A tablet passes over a closed season, unless the batch would be held and so needs carrying to the office."""
+        if self._waiting and self._waiting[-1].chain == OFFICE_CHAIN != batch.chain:
+            self.flush()
+        if not self._store.takes(batch.chain) and self._is_settled(batch):
+            return
         self._waiting.append(batch)
         self._size += len(batch.changes) + len(batch.content) // 1000
         if self._size >= _CHANGES_A_COMMIT:
             self.flush()
+
+    def _is_settled(self, batch: Batch) -> bool:
+        tips = self._store.office.closed_seasons[batch.chain]
+        return any(tip[1:3] == (batch.device, batch.copy) and tip.sequence >= batch.sequence for tip in tips)
 
     def flush(self) -> None:
         waiting, self._waiting, self._size = self._waiting, [], 0
         for batch in log.receive(self._store, waiting, self._route) if waiting else ():
             self._taken.append(batch.id)
             self._outcome.received += 1
+            self._newer += batch.needs is None
             self._outcome.changes_received += len(batch.changes)
 
     def finish(self) -> None:
@@ -79,5 +91,8 @@ class Intake:
         store, outcome = self._store, self._outcome
         sql = "SELECT id FROM _batches WHERE verdict NOT IN ('applied', 'refused') AND id IN (...)"
         outcome.held = len(store.database.query_each(sql, self._taken))
+        if self._newer:
+            newer = counted(self._newer, "batch is", "batches are")
+            outcome.notes.append(f"{newer} from a newer fieldapp, and kept unapplied. Upgrade fieldapp to apply them.")
         outcome.undelivered = delivery.undelivered(store)
         store.remember("last_sync", device_time())

@@ -87,7 +87,7 @@ def test_a_backup_of_an_open_store_is_one_file_with_everything(project, used, tm
     assert (copy.device, live(copy, FORM), check(copy)) == (used.device, live(used, FORM), [])
 
 
-def test_a_backup_replaces_only_an_earlier_backup_with_nothing_of_its_own(project, central, used, tmp_path):
+def test_a_backup_replaces_only_an_earlier_backup_with_nothing_of_its_own(project, used, tmp_path):
     copy, notes = tmp_path / "copy", tmp_path / "notes.txt"
     back_up(used, copy)
     add(used, FORM, FISH)
@@ -96,7 +96,7 @@ def test_a_backup_replaces_only_an_earlier_backup_with_nothing_of_its_own(projec
         assert len(live(opened, FORM)) == 3
         add(opened, FORM, FISH)
     notes.write_text("Mine")
-    for path in (copy, notes, used.database.path, central.database.path):
+    for path in (copy, notes, project.device("other").database.path, *tmp_path.glob("*.sqlite")):
         with pytest.raises(Refusal, match="already exists"):
             back_up(used, path)
     assert notes.read_text() == "Mine"

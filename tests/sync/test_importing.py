@@ -160,19 +160,22 @@ def test_a_catch_needs_its_drift_and_a_row_needs_an_open_season(refused, central
     assert [problem[:2] for problem in refused(TWO).problems] == [(2, "date"), (3, "date")]
 
 
-def test_one_vial_filled_down_a_column_is_looked_up_once(load, central):
-    statements = []
-    central.database.connection.set_trace_callback(statements.append)
+@pytest.fixture
+def queries(central, monkeypatch):
+    asked, query = [], central.database.query
+    monkeypatch.setattr(central.database, "query", lambda sql, values=(): asked.append(sql) or query(sql, values))
+    return asked
+
+
+def test_one_vial_filled_down_a_column_is_looked_up_once(load, central, queries):
     result = load(central, HEADER + "2024-06-04,AB,03,410,850,7\n" * 200, allow_clashes=True)
     assert result.flagged == 200
-    assert sum('"vial_number" = 7' in sql for sql in statements) == 1
+    assert sum('"vial_number" = ?' in sql for sql in queries) == 1
 
 
-def test_each_crew_day_is_read_once_however_the_file_is_sorted(load, central):
-    statements = []
-    central.database.connection.set_trace_callback(statements.append)
+def test_each_crew_day_is_read_once_however_the_file_is_sorted(load, central, queries):
     load(central, HEADER + "".join(f"2024-06-04,c{row % 100},03,410,850,\n" for row in range(300)))
-    assert sum('AND "crew" = ' in sql for sql in statements) == 100
+    assert sum('AND "crew" = ' in sql for sql in queries) == 100
 
 
 def test_the_data_maps_load_value_for_value_and_survive_a_round_trip(load, central, tmp_path):

@@ -1,0 +1,59 @@
+"""Making a store from another: restoring a backup, and moving a central store between back ends."""
+
+from pathlib import Path
+
+from forms.errors import Refusal
+from sync.database import Database, is_address, quoted
+from sync.store import checking, tables
+from sync.store.creation import create
+from sync.store.store import MOVED, Store
+
+_ROWS_A_PIECE = {"_changes": 20_000, "_batches": 20_000, "_batch_files": 100}
+
+
+def restore(backup: str | Path, location: str | Path) -> None:
+    """Make a store from a backup, which is left as it is. The new store is checked before it is kept."""
+    with Store.open(backup, repair=True) as source:
+        _copy(source, location)
+
+
+def move(store: Store, location: str | Path) -> None:
+    """Copy a central store to a new place, and stop the old one from taking any more changes."""
+    if not store.is_central:
+        raise Refusal(f"Only a central store can be moved, and this is the store of {store.name}.")
+    # Holding the write lock throughout means that nothing can arrive in the old store unseen.
+    with store.transaction():
+        store.remember(MOVED, _copy(store, location))
+
+
+def copy_kept_tables(source: Database, target: Database) -> None:
+    """Copy all that is not derived."""
+    for table in ("_settings", "_receipts"):
+        columns = target.column_names(table)
+        target.insert(table, columns, source.query(f"SELECT {quoted(columns)} FROM {table}"))
+    target.query("DELETE FROM _settings WHERE key IN (?, 'layouts')", [MOVED])
+    for table, piece in _ROWS_A_PIECE.items():
+        columns, last = target.column_names(table), -1
+        sql = f"SELECT {quoted(columns)} FROM {table} WHERE number > ? ORDER BY number LIMIT {piece}"
+        while rows := source.query(sql, [last]):
+            target.insert(table, columns, rows)
+            last = rows[-1][columns.index("number")]
+
+
+def _copy(source: Store, location: str | Path) -> str:
+    """Returns the new store's name."""
+    if is_address(location) and not source.is_central:
+        raise Refusal("Only a central store can be kept in PostgreSQL.")
+    names = []
+
+    def fill(database: Database) -> None:
+        with source.snapshot():
+            copy_kept_tables(source.database, database)
+        copy = Store(database)
+        tables.refit(copy)
+        if faults := checking.check(copy):
+            raise Refusal(f"{source.database.name} is damaged, so no store was made from it. {faults[0]}")
+        names.append(database.name if is_address(location) else str(location))
+
+    create(location, fill)
+    return names[0]

@@ -1,0 +1,99 @@
+"""A bundle: batches and receipts in one file, for e-mail. It adds no trust: each piece has its own signature."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from forms.errors import Refusal
+from forms.wording import counted
+from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, open_batch
+from sync.files import reason_of, replacing
+from sync.receipts import open_receipt
+from sync.roles import OFFICE_CHAIN
+from sync.store import Store, delivery, log
+from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.transport.protocol import framed
+
+BUNDLE_FORMAT = 1
+_OPENING = re.compile(rb"fieldapp-bundle ([1-9]\d{0,5}) (\d{1,9})\n")
+_MOST_NAMED = 20
+
+
+def write_bundle(store: Store, path: Path, progress: Progress = no_progress, *, everything: bool = False) -> Outcome:
+    """What the central store may lack or, from the central store or with `everything`, all the open seasons."""
+    if path.exists() and not is_bundle(path):
+        raise Refusal(f"{path} already exists, and is not a bundle. Choose another name.")
+    log.seal_unsent(store)
+    closed, everything = store.office.closed_seasons, everything or store.is_central
+    sql = "SELECT id, chain, device, route, delivered FROM _batches ORDER BY chain <> ?, number"
+    ids = [
+        id
+        for id, chain, device, route, delivered in store.database.query(sql, [OFFICE_CHAIN])
+        if (everything and chain not in closed)
+        or not (store.is_central or delivered or device == store.project or route == log.Route.SERVER)
+    ]
+    receipts = [receipt.content for receipt in delivery.best_receipts(store)]
+    with replacing(path) as partial, partial.open("wb") as file:
+        file.write(f"fieldapp-bundle {BUNDLE_FORMAT} {len(ids) + len(receipts)}\n".encode())
+        for done, id in enumerate(ids):
+            progress("Writing", done, len(ids))
+            file.write(framed([log.content_of(store, id) or b""]))
+        file.write(framed(receipts))
+    return Outcome(sent=len(ids), undelivered=delivery.undelivered(store))
+
+
+def is_bundle(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return bool(_OPENING.fullmatch(file.readline(64)))
+    except OSError:
+        return False
+
+
+def merge_bundle(store: Store, path: Path, progress: Progress = no_progress) -> Outcome:
+    """Take in every sound piece of a bundle. Damaged pieces are named, and the rest merge."""
+    outcome, receipts = Outcome(), []
+    log.seal_unsent(store)
+    intake = Intake(store, log.Route.BUNDLE, outcome)
+    for place, content in enumerate(pieces_of(path, outcome.problems, progress), 1):
+        try:
+            if content.startswith(b"fieldapp-receipt"):
+                receipts.append(open_receipt(content, store.project))
+            else:
+                intake.add(open_batch(content, store.project))
+        except ForeignBatch:
+            outcome.problems.append(f"{path} belongs to another project, and was refused.")
+            break
+        except (BadBatch, ValueError) as reason:
+            outcome.problems.append(f"Piece {place} of {path} is damaged: {reason}.")
+            if len(outcome.problems) >= _MOST_NAMED:
+                break
+    intake.flush()
+    delivery.take_receipts(store, receipts)
+    intake.finish()
+    return outcome
+
+
+def pieces_of(path: Path, problems: list[str], progress: Progress = no_progress) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file:
+            promised = _promised_pieces(path, file)
+            for done in range(promised):
+                progress("Reading", done, promised)
+                length = int.from_bytes(file.read(4))
+                if not 0 < length <= LARGEST_BATCH or len(content := file.read(length)) < length:
+                    lost = counted(promised - done, "piece")
+                    problems.append(f"{path} is cut short or garbled: {lost} could not be read. Ask for it again.")
+                    return
+                yield content
+    except OSError as error:
+        raise Refusal(f"The bundle {path} cannot be read: {reason_of(error)}.") from None
+
+
+def _promised_pieces(path: Path, file: BinaryIO) -> int:
+    if not (opening := _OPENING.fullmatch(file.readline(64))):
+        raise Refusal(f"{path} is not a fieldapp bundle, or was changed on the way. Try sending it inside a zip file.")
+    if int(opening[1]) > BUNDLE_FORMAT:
+        raise Refusal(f"{path} was made by a newer fieldapp. Keep it, and upgrade to read it.")
+    return int(opening[2])
