@@ -12,6 +12,7 @@ from fieldapp.desktop.widgets.keypad import Keypad
 
 MARGIN = 8
 _SIDE_WIDTH = 330
+_PORTRAIT_SIDE_HEIGHT = 228
 
 
 class Page(QFrame):
@@ -80,6 +81,7 @@ class KeypadPage(Page):
             grid.removeWidget(part)
             grid.addWidget(part, *place)
         grid.setRowStretch(0, 1)
+        grid.setRowMinimumHeight(1, round(_PORTRAIT_SIDE_HEIGHT * scale) if portrait else 0)
         grid.setColumnStretch(0, 1)
         width = round(_SIDE_WIDTH * scale) + (6 if scale < 1 else 0)
         self._digits.setFixedWidth(width)
