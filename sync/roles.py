@@ -35,6 +35,6 @@ def role_needed(changes: Iterable[Change]) -> Role:
             if not isinstance(review, dict) or review.get("state") != "submitted":
                 return Role.LEADER
         # The search of the line is only a quick way to pass over the usual change, which has no escapes either.
-        if (ACCEPTED in change.line or "\\u" in change.line) and any(f.startswith(ACCEPTED) for f in change.fields):
+        if (ACCEPTED in change.line or "\\" in change.line) and any(f.startswith(ACCEPTED) for f in change.fields):
             return Role.LEADER
     return Role.TECHNICIAN

@@ -1,5 +1,6 @@
 """Commands that move batches between stores."""
 
+import gc
 import json
 import logging
 from pathlib import Path
@@ -22,6 +23,8 @@ def sync_command(store: Store, folder: Path | None, bundle: Path | None, url: st
     """Exchange the batches that the other side lacks."""
     if sum(map(bool, (folder, bundle, url or send_only))) > 1:
         raise Refusal("Sync one way at a time: with --folder, with --bundle, or with the server.")
+    # A merge makes many short-lived objects and no cycles, so frequent collection only costs a tenth of its time.
+    gc.set_threshold(100_000)
     if folder:
         from sync.transport.folder import sync_folder
 
@@ -47,8 +50,11 @@ def bundle(store: Store, file: Path, everything: bool) -> None:
     """Write batches and receipts into one file, to send by e-mail."""
     from sync.transport.bundle import write_bundle
 
-    batches = counted(write_bundle(store, file, everything=everything).sent, "batch", "batches")
+    outcome = write_bundle(store, file, everything=everything)
+    batches = counted(outcome.sent, "batch", "batches")
     tell(f"Wrote {batches} to {file}. At the other end, run: fieldapp sync STORE --bundle {file.name}")
+    if outcome.problems:
+        raise Refusal("\n".join(outcome.problems))
 
 
 @click.command()
@@ -82,4 +88,4 @@ class _Terminal(logging.Handler):
     """One line for each trouble. The details go to the log file."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage().strip().splitlines()[-1])
+        tell(*record.getMessage().strip().splitlines()[-1:])
