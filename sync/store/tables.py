@@ -135,8 +135,16 @@ def _write(store: "Store", form: Form, changes: Mapping[str, Sequence[Change]], 
     if not fresh:
         database.query_each(f'DELETE FROM "{form.name}" WHERE id IN (...)', changes)
         database.query_each("DELETE FROM _notable WHERE form = ? AND id IN (...)", changes, [form.name])
-    database.insert(form.name, layout_of(form).columns, rows)
+    if rows:
+        database.insert(form.name, *_without_empty_columns(layout_of(form).columns, rows))
     database.insert("_notable", NOTABLE_COLUMNS, notable)
+
+
+def _without_empty_columns(names: Sequence[str], rows: list[list[Any]]) -> tuple[list[str], Iterator[Row]]:
+    """Most of a form's fields are blank, and sqlite3 takes several times longer to bind None than a value."""
+    columns = zip(names, zip(*rows, strict=True), strict=True)
+    used = {name: column for name, column in columns if column[0] is not None or column.count(None) < len(rows)}
+    return list(used), zip(*used.values(), strict=True)
 
 
 def derive(store: "Store", form: Form, changes: Mapping[str, Sequence[Change]]) -> tuple[list[list[Any]], list[Row]]:
@@ -166,7 +174,9 @@ def derive(store: "Store", form: Form, changes: Mapping[str, Sequence[Change]]) 
 
 def _is_plain_creation(change: Change) -> bool:
     """Nearly every record is one change with no marks, which needs no merging."""
-    return not change.replaces and '"_' not in change.line and "\\u" not in change.line
+    line = change.line
+    # Searching for one character is ten times quicker than for two.
+    return not change.replaces and '"_' not in line and ("\\" not in line or "\\u" not in line)
 
 
 def _text(value: object) -> str | None:

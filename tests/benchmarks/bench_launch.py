@@ -1,6 +1,5 @@
 """From starting a process to a painted entry form, against a painted empty window."""
 
-import os
 import subprocess
 import sys
 import time
@@ -40,10 +39,8 @@ def measure(bench):
     # A day that has begun reopens at its form.
     store.remember("shift", Shift("Tech 1", "99", "harvest", NOW.date(), store.study.now()).kept())
     store.remember("page", "harvest_sample")
-    # Both sides run from compiled bytecode, as an installed program does.
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(bench.folder / "bytecode")}
-    app = partial(_seconds_until, environment, "harvest_sample", _APP, store.database.location)
-    times = medians(15, app, partial(_seconds_until, environment, "bare", _BARE))
+    app = partial(_seconds_until, bench.environment, "harvest_sample", _APP, store.database.location)
+    times = medians(15, app, partial(_seconds_until, bench.environment, "bare", _BARE))
     yield Figure(f"Launch on {LARGE:,} records against a bare window", *times, limit=5)
 
 

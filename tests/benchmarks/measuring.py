@@ -1,7 +1,10 @@
 """What benchmarks share: filled stores, fair timing, and the form of a result."""
 
+import os
+import tempfile
 import time
 from contextlib import ExitStack
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -11,22 +14,36 @@ from tests.project import Project
 SMALL, LARGE = 1_000, 100_000
 
 
+class Unit(NamedTuple):
+    name: str
+    factor: float = 1
+
+    def text(self, amount):
+        return f"{amount * self.factor:,.0f} {self.name}".strip()
+
+
+TIME, MEMORY, BYTES = Unit("ms", 1000), Unit("MB", 1e-6), Unit("bytes")
+
+
 class Figure(NamedTuple):
+    """An amount divided by a baseline: seconds, unless `unit` says otherwise. With no limit it is only reported."""
+
     what: str
-    seconds: float
-    baseline_seconds: float
-    limit: float
+    amount: float
+    baseline: float
+    limit: float | None
+    unit: Unit = TIME
+    baseline_unit: Unit | None = None
 
     @property
     def met(self):
-        return self.seconds / self.baseline_seconds <= self.limit
+        return self.limit is None or self.amount / self.baseline <= self.limit
 
     def __str__(self):
-        return (
-            f"{self.what}: {self.seconds / self.baseline_seconds:.2f} "
-            f"({self.seconds * 1000:,.0f} ms / {self.baseline_seconds * 1000:,.0f} ms), "
-            f"limit {self.limit:g}, {'met' if self.met else 'MISSED'}"
-        )
+        ratio = self.amount / self.baseline
+        parts = f"{self.unit.text(self.amount)} / {(self.baseline_unit or self.unit).text(self.baseline)}"
+        verdict = "no limit" if self.limit is None else f"limit {self.limit:g}, {'met' if self.met else 'MISSED'}"
+        return f"{self.what}: {ratio:,.{2 if ratio < 100 else 0}f} ({parts}), {verdict}"
 
 
 class Bench(ExitStack):
@@ -34,6 +51,15 @@ class Bench(ExitStack):
         super().__init__()
         self.folder = folder
         self._filled = {}
+
+    def project(self, location=None):
+        """A new project in a folder of its own. The caller closes it."""
+        return Project(Path(tempfile.mkdtemp(dir=self.folder)), location=location)
+
+    @property
+    def environment(self):
+        """For a process that runs from compiled bytecode, as an installed program does."""
+        return {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(self.folder / "bytecode")}
 
     def filled(self, records):
         """A project, and its tablet that has made this many records. It is built once in a run."""
