@@ -78,7 +78,8 @@ def _seal_chain(store: Store, chain: str) -> int:
                 "UPDATE _changes SET batch = ?, chain = NULL WHERE batch = ? AND chain = ? AND number <= ?",
                 [number, UNSENT, chain, unsent[len(lines) - 1][0]],
             )
-            if _can_sway_verdicts(store, batch):
+            # A device is unknown even to itself once the batch that enrolled it is held.
+            if _can_sway_verdicts(store, batch) or store.device not in store.office.devices:
                 reconsider(store)
             made += 1
 
