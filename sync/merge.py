@@ -70,6 +70,9 @@ def merge(changes: Iterable[Change]) -> Merged:
             if not name.startswith("_") and not all(_is_among(head.id, name, seen, applied) for head in heads)
         )
         merged.void = not merged.edited_while_voided
+    if merged.void:
+        # Whoever voided it saw every rival value. They are in dispute again if it is restored.
+        merged.conflicts.clear()
     return merged
 
 

@@ -49,7 +49,8 @@ class SqliteDatabase(Database):
         try:
             self.query("PRAGMA synchronous = FULL")
             self.query("PRAGMA cache_size = -16000")
-            if not untouched and (create or self.stored_version()):
+            # A new store is made without a log: on a full disk, its content could stay there as the file is renamed.
+            if not untouched and self.stored_version():
                 self._use_write_ahead_log()
         except StoreTrouble:
             self.connection.close()

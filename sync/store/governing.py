@@ -86,6 +86,11 @@ def decide_on_batch(store: Store, batch: str, *, accept: bool, reason: str = "")
         if verdict == Verdict.NEWER_FORMAT:
             raise Refusal("That batch was made by a newer fieldapp. Upgrade, and it will apply by itself.")
         _decide(store, DECISION, id, {"accepted": accept}, reason)
+        # An office device has no say over the decisions of its equals or its seniors.
+        if not log.headings(store, "id = ? AND verdict = ?", [id, "applied" if accept else "refused"]) and (
+            not log.lacking(store, [id])
+        ):
+            raise Refusal("Only the central store may decide on another office device's decisions.")
     return str(id)
 
 

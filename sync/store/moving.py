@@ -1,9 +1,13 @@
 """Making a store from another: restoring a backup, and moving a central store between back ends."""
 
+from contextlib import closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from forms.errors import Refusal
 from sync.database import Database, is_address, quoted
+from sync.database.sqlite import SqliteDatabase
+from sync.files import replacing
 from sync.store import checking, tables
 from sync.store.creation import create
 from sync.store.store import MOVED, Store
@@ -13,14 +17,23 @@ _ROWS_A_PIECE = {"_changes": 20_000, "_batches": 20_000, "_batch_files": 100}
 
 def restore(backup: str | Path, location: str | Path) -> None:
     """Make a store from a backup, which is left as it is. The new store is checked before it is kept."""
-    with Store.open(backup, repair=True) as source:
-        _copy(source, location)
+    # Opening a store can write to it, as when it is of an older format, so only a copy is opened.
+    with closing(SqliteDatabase(str(backup), untouched=True)) as original, TemporaryDirectory() as folder:
+        if original.stored_version() is None:
+            raise Refusal(f"{backup} is not a backup of a fieldapp store.")
+        with replacing(copy := Path(folder, Path(backup).name)) as partial:
+            original.copy_to(partial)
+        with Store.open(copy, repair=True) as source:
+            source.database.name = str(backup)
+            _copy(source, location)
 
 
 def move(store: Store, location: str | Path) -> None:
     """Copy a central store to a new place, and stop the old one from taking any more changes."""
     if not store.is_central:
         raise Refusal(f"Only a central store can be moved, and this is the store of {store.name}.")
+    if str(location) == store.database.location:
+        raise Refusal("The store is already there. Give the place that it should move to.")
     # Holding the write lock throughout means that nothing can arrive in the old store unseen.
     with store.transaction():
         store.remember(MOVED, _copy(store, location))

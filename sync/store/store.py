@@ -59,6 +59,10 @@ class Store:
             if not repair and not tables.fit_the_study(store):
                 with database.transaction():
                     tables.refit(store)
+            if database.value("SELECT 1 FROM _batches WHERE verdict <> 'applied' AND needs IS NULL LIMIT 1"):
+                from sync.store.upgrading import read_newer_batches
+
+                read_newer_batches(store)
         except BaseException:
             database.close()
             raise
@@ -194,7 +198,6 @@ def _bring_up_to_date(database: Database) -> None:
             f"{schema.store_format()}). Upgrade fieldapp to open it."
         )
     if version < schema.store_format():
-        from sync.store.backup import back_up_before_migration
+        from sync.store.upgrading import migrate
 
-        back_up_before_migration(database, version)
-        schema.migrate(database)
+        migrate(database, version)
