@@ -22,7 +22,7 @@ from sync.store.delivery import receipt_for, undelivered
 from sync.store.moving import move
 from sync.store.records import Records
 from sync.transport.client import sync_server
-from tests.benchmarks.measuring import Figure, Unit
+from tests.benchmarks.measuring import TIME, Figure, Unit
 from tests.benchmarks.traffic import FISH_A_DAY, FORM, type_a_day
 from tests.postgres import Postgres, programs
 
@@ -98,7 +98,7 @@ def _deliver(bench, folder, typed, name, location, processes):
     what = f"{TABLETS} tablets at once, {name}"
     yield Figure(f"{what}, lost or doubled", wrong, len(typed), 0, RECORDS)
     yield Figure(f"{what}, without a receipt at the first try", failed, TABLETS, 0, Unit("tablets"))
-    yield Figure(f"{what}, records a second", len(live), seconds, None, RECORDS, Unit("ms", 1000))
+    yield Figure(f"{what}, records a second", len(live), seconds, None, RECORDS, TIME)
 
 
 @contextmanager
@@ -113,7 +113,8 @@ def _servers(bench, location, processes):
             )
             stack.callback(server.terminate)
             greeting = server.stderr.readline()
-            assert (serving := re.search(r"http://127\.0\.0\.1:(\d+)", greeting)), greeting
+            serving = re.search(r"http://127\.0\.0\.1:(\d+)", greeting)
+            assert serving, greeting
             port = serving[1]
             threading.Thread(target=sys.stderr.writelines, args=[server.stderr], daemon=True).start()
         yield serving[0]
