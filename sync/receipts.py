@@ -9,9 +9,14 @@ from sync.verdicts import Heading, tips_of
 
 RECEIPT_FORMAT = 1
 LARGEST_RECEIPT = 1_000_000
+SERIAL_LIMIT = 2**53
 
 Run = tuple[str, int]
 """A batch, and the sequence number down to which it and its predecessors are all applied."""
+
+
+class ForeignReceipt(ValueError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -53,14 +58,17 @@ def open_receipt(content: bytes, project: str) -> Receipt:
     """Raises `ValueError`, with the reason, unless this project's central store signed it."""
     envelope = Envelope.open("receipt", content, longest_header=LARGEST_RECEIPT)
     if envelope.signer.device != project:
-        raise ValueError("it was not signed by this project's central store")
+        raise ForeignReceipt("it was not signed by this project's central store")
     if envelope.version > RECEIPT_FORMAT:
         raise ValueError("it is from a newer fieldapp. Upgrade to read it")
-    header = envelope.header
-    try:
-        runs = [(str(tip), int(lowest)) for tip, lowest in header["runs"]]
-        if not BATCH_ID.fullmatch(header["device"]):
-            raise ValueError("it names no device")
-        return Receipt(header["device"], int(header["serial"]), runs, content)
-    except (KeyError, TypeError):
-        raise ValueError("its heading is garbled") from None
+    device, serial, runs = (envelope.header.get(key) for key in ("device", "serial", "runs"))
+    if not (
+        isinstance(device, str)
+        and BATCH_ID.fullmatch(device)
+        and type(serial) is int
+        and 0 < serial < SERIAL_LIMIT
+        and isinstance(runs, list)
+        and all(isinstance(run, list) and [type(part) for part in run] == [str, int] for run in runs)
+    ):
+        raise ValueError("its heading is garbled")
+    return Receipt(device, serial, [(tip, lowest) for tip, lowest in runs], content)

@@ -28,7 +28,7 @@ class Syncer(QObject):
         super().__init__(session)
         self._session = session
         self._task: Task | None = None
-        self._queued: tuple[str, Work] | None = None
+        self._queued: tuple[str, Work, str] | None = None
         self._retry_seconds = _FIRST_RETRY_SECONDS
         self.stage: tuple[str, int, int] = ("", 0, 0)
         self.news: tuple[str, Tone] = ("", "info")
@@ -75,16 +75,35 @@ class Syncer(QObject):
 
         self.run(name, work)
 
-    def run(self, other_side: str, work: Work) -> None:
-        """If a sync is under way it is stopped, since the person now wants this one."""
+    def open_bundle(self, path: Path) -> None:
+        def work(store: Store, progress: Progress) -> Outcome:
+            from sync.transport.bundle import merge_bundle
+
+            return merge_bundle(store, path, progress)
+
+        self.run(f"the bundle {path.name}", work)
+
+    def save_bundle(self, path: Path) -> None:
+        def work(store: Store, progress: Progress) -> Outcome:
+            from sync.transport.bundle import write_bundle
+
+            return write_bundle(store, path, progress)
+
+        self.run(f"the bundle {path.name}", work, f"Saved {path}. Nothing is sent yet: attach that file to an e-mail.")
+
+    def run(self, other_side: str, work: Work, headline: str = "") -> None:
+        """If a sync is under way it is stopped, since the person now wants this one.
+
+        A `headline` takes the place of the account of what was sent and received.
+        """
         if self.running:
-            self._queued = other_side, work
+            self._queued = other_side, work, headline
             self.cancel()
             return
         self.stage, self.news = ("Starting", 0, 0), (f"Syncing with {other_side}…", "info")
         self._task = self._session.in_background(
             work,
-            lambda outcome: self._done(other_side, outcome),
+            lambda outcome: self._done(other_side, outcome, headline),
             lambda why: self._failed(other_side, why),
             self._progress,
         )
@@ -109,8 +128,10 @@ class Syncer(QObject):
         self.stage = stage, done, total
         self.changed.emit()
 
-    def _done(self, other_side: str, outcome: Outcome) -> None:
+    def _done(self, other_side: str, outcome: Outcome, headline: str) -> None:
         lines = [f"Synced with {other_side}{', but not completely' if outcome.problems else ''}.", *outcome.summary()]
+        if headline:
+            lines = [headline]
         if not outcome.undelivered and not self._session.store.is_central:
             lines.append("The office has every record made on this device.")
         problems = outcome.problems[:3] + [f"And {len(outcome.problems) - 3} more."] * (len(outcome.problems) > 3)

@@ -1,5 +1,6 @@
 """A central store in PostgreSQL, which any number of server processes can share."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -17,6 +18,8 @@ _SESSION = (
     # Every query has an index meant for it, which the planner would pass over while a table's statistics lag.
     "SET enable_seqscan = off; SET jit = off; SET extra_float_digits = 3"
 )
+# Without these, a database host that vanishes would hold a request for hours. The address can override each.
+_PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "tcp_user_timeout": 60_000}
 _LOCK_CLASS = int.from_bytes(b"FLDA")
 
 
@@ -34,6 +37,12 @@ class PostgresDatabase(Database):
         self.name = f"postgresql://{parts.get('host', '')}{port}/{parts.get('dbname', '')}"
         if "@" in self.name:
             raise StoreTrouble("The PostgreSQL address has a second @. In a password, write it as %40.")
+        if not re.fullmatch(r"[0-9,]*", str(parts.get("port", ""))):
+            # With the host left out, the password is read as the port.
+            raise StoreTrouble("The PostgreSQL address has no host, or a port that is not a number.")
+        if not re.fullmatch(r"[0-9]{1,9}", str(parts.get("connect_timeout", 0))):
+            raise StoreTrouble("In the PostgreSQL address, connect_timeout must be a whole number of seconds.")
+        settings: dict[str, Any] = {key: parts.get(key, value) for key, value in _PATIENCE.items()}
         with self._explained():
             self._connection = psycopg.connect(
                 location,
@@ -41,7 +50,7 @@ class PostgresDatabase(Database):
                 # A prepared statement would outlive a table that a new study has rebuilt.
                 prepare_threshold=None,
                 client_encoding="UTF8",
-                connect_timeout=parts.get("connect_timeout", 10),
+                **settings,
             )
             self._connection.execute(_SESSION)
         if (encoding := self._connection.info.parameter_status("server_encoding")) != "UTF8":
@@ -49,6 +58,9 @@ class PostgresDatabase(Database):
             raise StoreTrouble(f"The database {self.name} has the encoding {encoding}. Make one with UTF8.")
 
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[Row]:
+        if sql.startswith("SELECT"):
+            # The driver refuses a NUL. No stored text has one, so a search for such text finds nothing, as in SQLite.
+            values = [None if type(value) is str and "\0" in value else value for value in values]
         with self._explained():
             cursor = self._connection.execute(_in_dialect(sql), values)
             return cursor.fetchall() if cursor.description else []

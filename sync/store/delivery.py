@@ -4,11 +4,14 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 
 from sync.receipts import Receipt, issue, open_receipt, runs_of
-from sync.roles import OFFICE_CHAIN
+from sync.roles import OFFICE_CHAIN, Role
 from sync.store import log
 from sync.store.records import Records
 from sync.store.schema import UNSENT
 from sync.store.store import Store
+
+# The serial that an asker claims to hold is only its word, and must not be able to use up all the serials.
+_LONGEST_LEAP = 2**31
 
 
 def receipt_for(store: Store, device: str) -> Receipt | None:
@@ -38,7 +41,8 @@ def current_receipt(store: Store, device: str, above: int = 0) -> Receipt | None
     with store.transaction():
         kept = receipt_for(store, device)
         # The clock only keeps serials rising across a restore from backup. They rise without it.
-        serial = max((kept.serial if kept else 0) + 1, above + 1, int(time.time()))
+        serial = max((kept.serial if kept else 0) + 1, int(time.time()))
+        serial = max(serial, min(above + 1, serial + _LONGEST_LEAP))
         receipt = issue(store.signer, device, serial, runs())
         _keep(store, receipt)
     return receipt
@@ -56,6 +60,9 @@ def best_receipts(store: Store, held_elsewhere: Mapping[str, int] | None = None)
 def take_receipts(store: Store, receipts: Iterable[Receipt]) -> None:
     """Keep each receipt that is newer than the one held, and note which batches are now delivered."""
     if store.is_central:
+        # One that it does not remember is from before it was restored, and must be replaced by the truth.
+        for receipt in receipts:
+            current_receipt(store, receipt.device, above=receipt.serial)
         return
     with store.transaction():
         for receipt in receipts:
@@ -70,11 +77,13 @@ def take_receipts(store: Store, receipts: Iterable[Receipt]) -> None:
 
 
 def awaiting_receipts(store: Store) -> list[str]:
-    """The devices whose batches this store made or carries, and has no receipt for."""
+    """The devices whose batches this store made or carries, and has no receipt for.
+
+    A leader also collects for crews whose batches it fetched, since such a crew may meet no other store.
+    """
+    passed_over = log.Route.SERVER.value if store.role is Role.TECHNICIAN else ""
     sql = "SELECT DISTINCT device FROM _batches WHERE delivered = 0 AND (route <> ? OR device = ?) AND device <> ?"
-    return sorted(
-        device for (device,) in store.database.query(sql, [log.Route.SERVER.value, store.device, store.project])
-    )
+    return sorted(device for (device,) in store.database.query(sql, [passed_over, store.device, store.project]))
 
 
 def unproven_deliveries(store: Store) -> list[str]:

@@ -9,10 +9,10 @@ from forms.errors import Refusal
 from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, open_batch
 from sync.files import reason_of, replacing
-from sync.receipts import open_receipt
+from sync.receipts import ForeignReceipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
 from sync.transport.protocol import framed
 
 BUNDLE_FORMAT = 1
@@ -34,17 +34,22 @@ def write_bundle(store: Store, path: Path, progress: Progress = no_progress, *, 
         or not (store.is_central or delivered or device == store.project or route == log.Route.SERVER)
     ]
     receipts = [receipt.content for receipt in delivery.best_receipts(store)]
+    outcome = Outcome(undelivered=delivery.undelivered(store))
+    ids = [id for id in ids if sound_copy(store, id, outcome)]
+    outcome.sent = len(ids)
     with replacing(path) as partial, partial.open("wb") as file:
         file.write(f"fieldapp-bundle {BUNDLE_FORMAT} {len(ids) + len(receipts)}\n".encode())
         for done, id in enumerate(ids):
             progress("Writing", done, len(ids))
             file.write(framed([log.content_of(store, id) or b""]))
         file.write(framed(receipts))
-    return Outcome(sent=len(ids), undelivered=delivery.undelivered(store))
+    return outcome
 
 
 def is_bundle(path: Path) -> bool:
     try:
+        if not path.is_file():
+            return False
         with path.open("rb") as file:
             return bool(_OPENING.fullmatch(file.readline(64)))
     except OSError:
@@ -62,13 +67,15 @@ def merge_bundle(store: Store, path: Path, progress: Progress = no_progress) -> 
                 receipts.append(open_receipt(content, store.project))
             else:
                 intake.add(open_batch(content, store.project))
-        except ForeignBatch:
-            outcome.problems.append(f"{path} belongs to another project, and was refused.")
-            break
+        except (ForeignBatch, ForeignReceipt):
+            if place == 1:
+                raise Refusal(f"{path} belongs to another project. Nothing was read from it.") from None
+            outcome.problems.append(f"Piece {place} of {path} belongs to another project, and was refused.")
         except (BadBatch, ValueError) as reason:
             outcome.problems.append(f"Piece {place} of {path} is damaged: {reason}.")
-            if len(outcome.problems) >= _MOST_NAMED:
-                break
+        if len(outcome.problems) >= _MOST_NAMED:
+            outcome.problems.append(f"The rest of {path} was not read. Ask for it again.")
+            break
     intake.flush()
     delivery.take_receipts(store, receipts)
     intake.finish()
@@ -87,6 +94,9 @@ def pieces_of(path: Path, problems: list[str], progress: Progress = no_progress)
                     problems.append(f"{path} is cut short or garbled: {lost} could not be read. Ask for it again.")
                     return
                 yield content
+            # Mail programs may add a line's end.
+            if file.read(64).strip():
+                problems.append(f"{path} goes on after its last piece, and that part was not read. Ask for it again.")
     except OSError as error:
         raise Refusal(f"The bundle {path} cannot be read: {reason_of(error)}.") from None
 

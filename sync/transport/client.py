@@ -12,7 +12,7 @@ from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
 from sync.transport.holdings import Branch, Children, children_of, differences
 from sync.transport.link import Link
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
 from sync.transport.protocol import (
     MOST_ITEMS,
     PIECE_BYTES,
@@ -51,6 +51,7 @@ class _Exchange:
         self._store, self._link, self._progress = store, link, progress
         self._outcome = Outcome()
         self._intake = Intake(store, log.Route.SERVER, self._outcome)
+        self._returned_its_own = False
 
     def run(self, send_only: bool) -> Outcome:
         store = self._store
@@ -69,10 +70,14 @@ class _Exchange:
         sql = "SELECT DISTINCT chain, device FROM _batches WHERE delivered = 0 AND route <> ? AND chain IN (...)"
         carried = store.database.query_each(sql, set(chains) - set(wanted), [log.Route.SERVER.value])
         self._send(to_send + differences(store, carried, self._ask, pull=False)[0])
-        self._collect_receipts()
+        withdrawn = self._collect_receipts()
+        if withdrawn or self._returned_its_own:
+            # The central store has lost something, so it is offered all the rest too, closed seasons included.
+            self._send(differences(store, [()], self._ask, pull=False)[0])
+            self._collect_receipts()
         if to_fetch:
             self._fetch(to_fetch)
-            delivery.take_receipts(store, ())
+            self._collect_receipts()
         self._intake.finish()
         return self._outcome
 
@@ -90,10 +95,13 @@ class _Exchange:
         return answers
 
     def _send(self, ids: list[str]) -> None:
-        numbered = sorted(self._store.database.query_each("SELECT number, id FROM _batches WHERE id IN (...)", ids))
+        sql = "SELECT number, id, device FROM _batches WHERE id IN (...)"
+        numbered = sorted(self._store.database.query_each(sql, ids))
+        self._returned_its_own |= any(device == self._store.project for _, _, device in numbered)
         piece: list[bytes] = []
-        for done, (_, id) in enumerate(numbered):
-            content = log.content_of(self._store, id) or b""
+        for done, (_, id, _) in enumerate(numbered):
+            if (content := sound_copy(self._store, id, self._outcome)) is None:
+                continue
             if piece and (sum(map(len, piece)) + len(content) > PIECE_BYTES or len(piece) == MOST_ITEMS):
                 self._deliver(piece)
                 piece = []
@@ -124,8 +132,11 @@ class _Exchange:
             self._intake.flush()
             done += len(contents)
 
-    def _collect_receipts(self) -> None:
+    def _collect_receipts(self) -> bool:
+        """Returns whether a batch that was delivered no longer is."""
         store = self._store
+        sql = "SELECT number FROM _batches WHERE delivered <> 0"
+        delivered = set(store.database.query(sql))
         for devices in _pieces(sorted({store.device, *delivery.awaiting_receipts(store)})):
             serials = {
                 device: kept.serial if (kept := delivery.receipt_for(store, device)) else 0 for device in devices
@@ -136,6 +147,7 @@ class _Exchange:
             except ValueError:
                 raise self._link.not_the_server() from None
             delivery.take_receipts(store, receipts)
+        return not delivered.issubset(store.database.query(sql))
 
     def _frames(self, body: bytes) -> list[bytes]:
         try:

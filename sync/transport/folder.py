@@ -5,17 +5,17 @@ folder they lie, under any name. Every other file is ignored.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from forms.errors import Refusal
 from forms.wording import counted
-from sync.batches import BATCH_ID, LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
+from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of, write_whole
 from sync.receipts import LARGEST_RECEIPT, Receipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
 
 _SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found")
 
@@ -38,16 +38,27 @@ def sync_folder(store: Store, folder: Path, progress: Progress = no_progress) ->
     return outcome
 
 
-def files_in(folder: Path, suffix: str) -> Iterator[Path]:
-    for place, folders, names in os.walk(folder):
+def files_in(folder: Path, suffix: str, unreadable: Callable[[OSError], object] | None = None) -> Iterator[Path]:
+    for place, folders, names in os.walk(folder, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _SYSTEM_FOLDERS)
-        yield from (Path(place, n) for n in sorted(names) if n.lower().endswith(suffix) and not n.startswith("."))
+        paths = (Path(place, n) for n in sorted(names) if n.lower().endswith(suffix) and not n.startswith("."))
+        # Opening a pipe would wait for ever.
+        yield from (path for path in paths if not _is_pipe(path))
+
+
+def _is_pipe(path: Path) -> bool:
+    try:
+        return path.is_fifo()
+    except OSError:
+        return False
 
 
 def _read_batches(store: Store, folder: Path, intake: Intake, outcome: Outcome, progress: Progress) -> set[str]:
     """Returns the ids of the sound batches in the folder."""
+    unreadable: list[OSError] = []
     # The office's batches go first, since they say who is enrolled and which seasons are closed.
-    paths = sorted(files_in(folder, ".batch"), key=lambda path: (OFFICE_CHAIN not in path.parts[-3:], path))
+    paths = sorted(files_in(folder, ".batch", unreadable.append), key=lambda p: (OFFICE_CHAIN not in p.parts[-3:], p))
+    outcome.problems += [f"The folder {error.filename} cannot be read: {reason_of(error)}." for error in unreadable]
     held = {id for (id,) in store.database.query("SELECT id FROM _batches")}
     present: set[str] = set()
     damaged: list[tuple[Path, str]] = []
@@ -64,6 +75,7 @@ def _read_batches(store: Store, folder: Path, intake: Intake, outcome: Outcome, 
         except (BadBatch, OSError) as error:
             damaged.append((path, reason_of(error) if isinstance(error, OSError) else str(error)))
     intake.flush()
+    held |= present - log.lacking(store, present - held)
 
     if foreign:
         found = f"{counted(len(foreign), 'batch', 'batches')} of another project, such as {foreign[0]}"
@@ -72,7 +84,7 @@ def _read_batches(store: Store, folder: Path, intake: Intake, outcome: Outcome, 
         outcome.problems.append(f"Refused {found}.")
     for path, reason in damaged:
         id = path.stem.lower()
-        good = log.content_of(store, id) if BATCH_ID.fullmatch(id) else None
+        good = sound_copy(store, id, outcome) if id in held else None
         if good and _written(path, good, outcome):
             present.add(id)
             outcome.notes.append(f"{path} was damaged, and has been mended from this store's copy.")
@@ -91,7 +103,9 @@ def _write_batches(store: Store, folder: Path, present: set[str], outcome: Outco
     for done, (id, chain, device, _) in enumerate(lacking):
         progress("Writing", done, len(lacking))
         path = folder / "batches" / chain / device[:12] / f"{id}.batch"
-        if not _written(path, log.content_of(store, id) or b"", outcome):
+        if (content := sound_copy(store, id, outcome)) is None:
+            continue
+        if not _written(path, content, outcome):
             outcome.problems.append(f"{counted(len(lacking) - done, 'batch is', 'batches are')} not in the folder yet.")
             return
         outcome.sent += 1

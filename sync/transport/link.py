@@ -1,7 +1,9 @@
 """One device's signed connection to the server. It believes nothing that it cannot parse."""
 
 import io
+import threading
 import time
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -57,6 +59,8 @@ class Link:
         self._session = requests.Session()
         # Proxies from the environment would catch loopback too.
         self._session.trust_env = not is_loopback(urlsplit(self.url).hostname or "")
+        # requests reads the whole of a redirect's body, without limit, even when told not to follow it.
+        self._session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
         self._clock_offset = 0.0
 
     def close(self) -> None:
@@ -106,6 +110,28 @@ class Link:
         return LinkTrouble(f"What answered at {self.url} is not the fieldapp server. It may be a Wi-Fi login page.")
 
     def _once(self, method: str, path: str, body: bytes, headers: dict[str, str], patience: float) -> bytes:
+        """requests limits each wait but not their sum, so headers that trickle in are timed from another thread."""
+        answer: Future[bytes] = Future()
+        answering = threading.Event()
+
+        def ask() -> None:
+            try:
+                answer.set_result(self._ask(method, path, body, headers, patience, answering))
+            except BaseException as error:  # noqa: BLE001
+                answer.set_exception(error)
+            answering.set()
+
+        threading.Thread(target=ask, name="request", daemon=True).start()
+        if not answering.wait(CONNECT_SECONDS + patience + len(body) / _SLOWEST_BYTES_A_SECOND):
+            raise self._too_slow()
+        return answer.result()
+
+    def _too_slow(self) -> LinkTrouble:
+        return LinkTrouble(f"The server at {self.url} did not answer in time.")
+
+    def _ask(
+        self, method: str, path: str, body: bytes, headers: dict[str, str], patience: float, answering: threading.Event
+    ) -> bytes:
         started = time.monotonic()
         try:
             with self._session.request(
@@ -120,6 +146,7 @@ class Link:
                 allow_redirects=False,
                 stream=True,
             ) as response:
+                answering.set()
                 answer = bytearray()
                 while piece := response.raw.read1(65_536, decode_content=True):
                     answer += piece
@@ -132,7 +159,7 @@ class Link:
                 f"The server at {self.url} did not prove itself with a certificate that this device trusts."
             ) from None
         except (requests.Timeout, ReadTimeoutError):
-            raise LinkTrouble(f"The server at {self.url} did not answer in time.") from None
+            raise self._too_slow() from None
         except (requests.RequestException, HTTPError, OSError):
             raise _Passing(f"The server at {self.url} could not be reached, or the link was cut.") from None
         return self._accepted(response.status_code, bytes(answer))

@@ -5,15 +5,17 @@ from dataclasses import dataclass, field
 
 from forms.errors import Refusal
 from forms.wording import counted
-from sync.batches import Batch
+from sync.batches import Batch, batch_id
 from sync.changes import device_time
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
+from sync.verdicts import Bench, Heading, Verdict
 
 Progress = Callable[[str, int, int], None]
 """Told the stage, how much of it is done, and its size. It may raise `Cancelled`."""
 
 _CHANGES_A_COMMIT = 4_000
+_TEXT_A_COMMIT = 8_000_000
 
 
 class Cancelled(Refusal):
@@ -52,13 +54,25 @@ class Outcome:
         return lines
 
 
+def sound_copy(store: Store, id: str, outcome: Outcome) -> bytes | None:
+    """A batch to pass on. A copy that the store's own disk has damaged is named instead, so that it cannot spread."""
+    content = log.content_of(store, id)
+    if content is not None and batch_id(content) == id:
+        return content
+    problem = f"This store's copy of batch {id} is damaged, and was not passed on. Run `fieldapp check`."
+    if problem not in outcome.problems:
+        outcome.problems.append(problem)
+    return None
+
+
 class Intake:
     """Takes batches in a few thousand changes at a time, so that memory stays flat and a save never waits long."""
 
     def __init__(self, store: Store, route: log.Route, outcome: Outcome) -> None:
         self._store, self._route, self._outcome = store, route, outcome
         self._waiting: list[Batch] = []
-        self._size = 0
+        self._size = self._text = 0
+        self._bench: Bench | None = None
         self._taken: list[str] = []
         self._newer = 0
 
@@ -70,15 +84,19 @@ class Intake:
             return
         self._waiting.append(batch)
         self._size += len(batch.changes) + len(batch.content) // 1000
-        if self._size >= _CHANGES_A_COMMIT:
+        self._text += sum(len(change.line) for change in batch.changes)
+        if self._size >= _CHANGES_A_COMMIT or self._text >= _TEXT_A_COMMIT:
             self.flush()
 
     def _is_settled(self, batch: Batch) -> bool:
-        tips = self._store.office.closed_seasons[batch.chain]
-        return any(tip[1:3] == (batch.device, batch.copy) and tip.sequence >= batch.sequence for tip in tips)
+        store = self._store
+        self._bench = self._bench or Bench(store.office, {h.id: h for h in log.headings(store)}, store.project)
+        heading = Heading(batch.id, batch.device, batch.copy, batch.chain, batch.sequence, batch.previous, batch.needs)
+        return self._bench.verdict(heading) in (Verdict.APPLIED, Verdict.REFUSED)
 
     def flush(self) -> None:
-        waiting, self._waiting, self._size = self._waiting, [], 0
+        waiting, self._waiting, self._bench = self._waiting, [], None
+        self._size = self._text = 0
         for batch in log.receive(self._store, waiting, self._route) if waiting else ():
             self._taken.append(batch.id)
             self._outcome.received += 1

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 
 from sync.batches import LARGEST_BATCH
 from sync.keys import Credentials, Signer, from_text, to_text
+from sync.receipts import SERIAL_LIMIT
 
 PROTOCOL = 1
 PIECE_BYTES = 256_000
@@ -29,7 +30,7 @@ class Health(BaseModel):
     service: Literal["fieldapp"]
     protocols: list[int]
     project: str
-    time: int
+    time: int = Field(ge=0, lt=10**11)
     """The server's clock, which requests are stamped with, so that a tablet's own clock never matters."""
 
 
@@ -52,7 +53,7 @@ class DeliverAnswer(BaseModel):
 
 
 class ReceiptsRequest(BaseModel):
-    serials: dict[Id, Annotated[int, Field(ge=0, lt=2**53)]] = Field(max_length=MOST_ITEMS)
+    serials: dict[Id, Annotated[int, Field(strict=True, ge=0, lt=SERIAL_LIMIT)]] = Field(max_length=MOST_ITEMS)
     """For each device asked about, the serial of the receipt already held, or 0."""
 
 

@@ -1,9 +1,10 @@
 """The Sync screen: what is waiting, the ways to send it, and what happened."""
 
+import re
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QStandardPaths, QTimer
 from PySide6.QtWidgets import QFileDialog, QProgressBar
 
 from fieldapp.desktop.devices import sticks
@@ -15,6 +16,8 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import TextInput
 from fieldapp.desktop.widgets.page import KeypadPage
 from forms.wording import counted
+
+_BUNDLES = "Bundles (*.bundle);;All files (*)"
 
 
 class SyncPage(KeypadPage):
@@ -43,7 +46,12 @@ class SyncPage(KeypadPage):
         self._stick_row = Row(self.no_stick, self.again_button, self.folder_button)
         stick = Card(Label("USB stick or shared drive", "heading"), self._stick_row)
 
-        self.body = column(self.waiting, self.news, self.progress, Row(self.stop_button), server, stick, None, gap=10)
+        self.save_bundle_button = Button("Save a bundle\nto send…", self._save_bundle)
+        self.open_bundle_button = Button("Open a bundle\nthat came…", self._open_bundle)
+        mail = Card(Label("E-mail", "heading"), Row(self.save_bundle_button, self.open_bundle_button))
+
+        ways = (server, stick, mail)
+        self.body = column(self.waiting, self.news, self.progress, Row(self.stop_button), *ways, None, gap=10)
         self.lay_out(column(Scroll(self.body)), column(None), column())
         syncer.changed.connect(self._show)
         session.status_changed.connect(self._show)
@@ -98,6 +106,22 @@ class SyncPage(KeypadPage):
         for button in reversed(self.stick_buttons):
             self._stick_row.flow.insert(0, button)
         self.no_stick.setVisible(not found)
+
+    def _save_bundle(self) -> None:
+        store = self._session.store
+        name = re.sub(r"\W+", "-", store.name).strip("-")
+        suggested = Path(self._bundle_folder(), f"{name}-{store.study.now():%Y-%m-%d-%H%M}.bundle")
+        if file := QFileDialog.getSaveFileName(self, "Save a bundle", str(suggested), _BUNDLES)[0]:
+            self._session.keeper.put("bundle_folder", str(Path(file).parent))
+            self._syncer.save_bundle(Path(file))
+
+    def _open_bundle(self) -> None:
+        if file := QFileDialog.getOpenFileName(self, "Open a bundle", self._bundle_folder(), _BUNDLES)[0]:
+            self._syncer.open_bundle(Path(file))
+
+    def _bundle_folder(self) -> str:
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        return str(self._session.keeper.get("bundle_folder", documents))
 
     def _choose_folder(self) -> None:
         if folder := QFileDialog.getExistingDirectory(
