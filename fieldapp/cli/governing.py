@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fieldapp.cli.shared import FILE, on_store, output, tell
+from forms.errors import Refusal
 from forms.tables import write_csv
 from sync.store import Store, governing
 from sync.store.ledger import Entry, Standing, ledger, standings
@@ -49,6 +50,8 @@ def held(store: Store, accept: tuple[str, ...], refuse: tuple[str, ...], reason:
     with store.transaction():
         accepted = [governing.decide_on_batch(store, batch, accept=True, reason=reason) for batch in accept]
         refused = [governing.decide_on_batch(store, batch, accept=False, reason=reason) for batch in refuse]
+        if both := set(accepted) & set(refused):
+            raise Refusal(f"The batch {min(both)} cannot be both accepted and refused. Nothing was changed.")
     tell(*(f"Accepted {id}." for id in accepted), *(f"Refused {id}." for id in refused))
 
 

@@ -63,10 +63,14 @@ class Story:
         return Act(name, record, sets, frozenset(self.effective), frozenset(follows))
 
 
+def lines_in(batch):
+    """Read straight from a batch's bytes: two lines of heading, the packed changes, and a signature."""
+    return zlib.decompress(batch[:-64].split(b"\n", 2)[2]).split(b"\n")
+
+
 @cache
 def authors_in(batch):
-    """Read straight from a batch's bytes: two lines of heading, the packed changes, and a signature."""
-    return {json.loads(line)["author"] for line in zlib.decompress(batch[:-64].split(b"\n", 2)[2]).split(b"\n")}
+    return {json.loads(line)["author"] for line in lines_in(batch)}
 
 
 def authors_by_verdict(store):

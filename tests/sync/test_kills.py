@@ -87,11 +87,11 @@ def test_a_kill_during_a_merge_leaves_each_batch_whole_or_absent(project, tablet
             (stick / "day.batch").write_bytes(log.content_of(tablet, id))
             waiting[stick] = entered[-1]
         with running(victims.merge, location, list(waiting)) as (_, said):
-            time.sleep(random.uniform(0, 0.08))
-        for stick in said[1:]:
+            time.sleep(random.uniform(0, 0.04))
+        for stick in said:
             acknowledged |= waiting.pop(stick)
             shutil.rmtree(stick)
-        moments["while merging" if waiting else "after merging"] += 1
+        moments[f"after {len(said)} of 5 merges"] += 1
         found = lengths(location).keys()
         assert acknowledged <= found
         assert all(batch <= found or batch.isdisjoint(found) for batch in entered)

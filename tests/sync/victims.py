@@ -19,7 +19,6 @@ def save(pipe, location):
 
 def merge(pipe, location, sticks):
     with Store.open(location) as store:
-        pipe.send(None)
         for stick in sticks:
             assert sync_folder(store, stick).problems == []
             pipe.send(stick)
