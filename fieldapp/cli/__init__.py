@@ -20,7 +20,7 @@ _MODULES = {
     "records": ("import", "export", "edit", "void", "restore", "history"),
     "syncing": ("sync", "bundle", "serve"),
     "governing": ("devices", "revoke", "batches", "held", "study", "season"),
-    "review": ("flags", "days", "day"),
+    "review": ("flags", "days", "day", "accept", "rules", "pin"),
     "estimate": ("estimate",),
 }
 

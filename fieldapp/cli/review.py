@@ -7,14 +7,18 @@ from collections.abc import Callable
 
 import click
 
-from fieldapp.cli.shared import on_store, tell
+from fieldapp.cli.shared import asked_for, on_store, tell
 from forms.errors import Refusal
 from forms.tables import write_csv
 from forms.values import parse_date
 from forms.wording import quoted
-from sync.store import Store
+from sync.review.season import RuleUse, rule_use
+from sync.roles import Role
+from sync.store import Store, editing
 from sync.store.days import approve, crew_day, crew_days, send_back, submit
 from sync.store.flags import all_flags, record_flags
+from sync.store.pin import set_pin
+from sync.store.records import Records, date_of, full_id
 
 _MOVES: dict[str, Callable[[Store, dt.date, str, str], None]] = {
     "submit": submit,
@@ -57,3 +61,44 @@ def day(store: Store, action: str, date: str, crew: str, comment: str) -> None:
     crew = crew.strip().encode(errors="replace").decode()
     _MOVES[action](store, when, crew, comment)
     tell(f"Crew {crew}'s day of {when} is {crew_day(store, when, crew).state}.")
+
+
+@click.command()
+@on_store
+@click.argument("form")
+@click.argument("id")
+@click.option("--field", help="Only the flags on this field.")
+@click.option("--reason", default="", help="Why. It is kept with the record.")
+def accept(store: Store, form: str, id: str, field: str | None, reason: str) -> None:
+    """Accept a record's flags, for as long as the values that raised them stay the same."""
+    store.require(Role.LEADER, "accept a flag")
+    form = store.forms.named(form).name
+    record = Records(store).get(form, full_id(store, form, id))
+    date = date_of(record["date"]) if record else None
+    raised = record_flags(store, date, date, forms=[form]) if record else ()
+    problems = [
+        f.problem for f in raised if record and f.record == record.id and f.problem and field in (None, f.field)
+    ]
+    if not problems:
+        raise Refusal("That record has no such flag to accept. A conflict is settled with `fieldapp edit`.")
+    editing.accept(store, form, id, problems, reason)
+    tell(*(f"Accepted: {problem.message}" for problem in problems))
+
+
+@click.command()
+@on_store
+@click.option("--year", type=click.IntRange(1900, 2199), help="The season. The latest by default.")
+def rules(store: Store, year: int | None) -> None:
+    """List how often each rule is raised and overridden, as CSV."""
+    uses = rule_use(store, year or max(Records(store).seasons(), default=store.study.now().year))
+    write_csv(sys.stdout, (*RuleUse._fields, "override_rate"), ((*use, round(use.override_rate, 4)) for use in uses))
+
+
+@click.command()
+@on_store
+@click.option("--remove", is_flag=True, help="Stop asking for a PIN.")
+def pin(store: Store, remove: bool) -> None:
+    """Set the PIN that this device's leader and office actions ask for."""
+    store.require(Role.LEADER, "change its PIN")
+    set_pin(store, None if remove else asked_for("new PIN", "No PIN was given."))
+    tell("Removed the PIN." if remove else "Set the PIN. It cannot be recovered, so keep a note of it elsewhere.")

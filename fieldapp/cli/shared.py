@@ -1,6 +1,7 @@
 """What the commands have in common."""
 
 import functools
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ import click
 from forms.errors import Refusal
 from sync.files import replacing
 from sync.store import Store
+from sync.store.pin import unlock
+from sync.store.store import PinNeeded
 
 FILE = click.Path(path_type=Path, dir_okay=False)
 user_option = click.option("--user", metavar="NAME", help="Who is making changes. The login name by default.")
@@ -30,9 +33,23 @@ def on_store(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def opened(location: str, user: str | None, **options: Any) -> None:
         with Store.open(location, user_name(user)) as store:
-            command(store, **options)
+            try:
+                command(store, **options)
+            except PinNeeded as needed:
+                # Nothing was changed, so the command can simply run again.
+                unlock(store, os.environ.get("FIELDAPP_PIN") or asked_for("PIN", str(needed)))
+                command(store, **options)
 
     return opened
+
+
+def asked_for(secret: str, otherwise: str) -> str:
+    """Read a secret from the terminal without showing it, or a line from a script's standard input."""
+    if sys.stdin and sys.stdin.isatty():
+        return str(click.prompt(secret, hide_input=True, err=True))
+    if not (sys.stdin and (line := sys.stdin.readline().strip())):
+        raise Refusal(f"{otherwise} Give the {secret} on standard input, or run this in a terminal.")
+    return str(line)
 
 
 def tell(*lines: str) -> None:

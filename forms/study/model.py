@@ -98,6 +98,15 @@ class Creel(Section):
         return self.schedule[date].count_times if date in self.schedule else self.count_times
 
 
+class Shifts(Span):
+    """When a crew is due on the river, so that a day with nothing from it shows as missing."""
+
+    days: tuple[Weekday, ...] = WEEKDAYS
+
+    def includes(self, date: dt.date) -> bool:
+        return self.holds(date) and WEEKDAYS[date.weekday()] in self.days
+
+
 class Genetics(Section):
     """`{yy}` and `{yyyy}` in a collection's name stand for the season's year."""
 
@@ -169,6 +178,7 @@ class Study(Section):
     codes: dict[str, dict[str, str]] = {}
     limits: Limits = Limits()
     creel: Creel = Creel()
+    shifts: dict[str, Shifts] = {}
     genetics: Genetics = Genetics()
     tagging: Tagging = Tagging()
     strata: dict[str, Strata] = {}

@@ -65,6 +65,7 @@ class Flag:
     problem: Problem | None = None
     """What a leader would accept, if the flag can be accepted."""
     confirmed_by: str | None = None
+    accepted: bool = False
 
 
 def all_flags(store: Store) -> list[Flag]:
@@ -78,6 +79,8 @@ def record_flags(
     last: dt.date | None = None,
     crew: str | None = None,
     forms: Iterable[str] | None = None,
+    *,
+    with_accepted: bool = False,
 ) -> Iterator[Flag]:
     """The flags on records: of the whole store, or of some dates, a crew or some forms."""
     records = Records(store)
@@ -87,8 +90,9 @@ def record_flags(
             for kind, field, message in _unsettled(store.office, record):
                 yield Flag(kind, name, id, field, message, date, own_crew)
         for stored in records.between(name, first, last, crew):
-            yield from _broken_rules(
-                store, records, form, stored, notable[stored.id][2] if stored.id in notable else None
+            marks = notable[stored.id][2] if stored.id in notable else None
+            yield from (
+                f for f in _broken_rules(store, records, form, stored, marks) if with_accepted or not f.accepted
             )
 
 
@@ -149,8 +153,6 @@ def _broken_rules(store: Store, records: Records, form: Form, stored: Stored, ma
             yield Flag(Kind.GAP, field=form.parent.number, message=f"Its {noun} has not arrived yet.", **where)
             problems = [problem for problem in problems if problem.field not in form.parent.inherited]
     for problem in problems:
-        if marks and marks.says(mark_name(ACCEPTED, problem), problem.value):
-            continue
         confirmation = mark_name(CONFIRMED, problem)
         heads = marks.heads.get(confirmation, ()) if marks else ()
         person = next((head.author for head in heads if head.fields[confirmation] == problem.value), None)
@@ -161,6 +163,7 @@ def _broken_rules(store: Store, records: Records, form: Form, stored: Stored, ma
             message=message,
             problem=problem,
             confirmed_by=person,
+            accepted=bool(marks and marks.says(mark_name(ACCEPTED, problem), problem.value)),
             **where,
         )
 

@@ -20,8 +20,16 @@ def publish_study(store: Store, study: str | Path, reason: str = "") -> bool:
     """Make this the study on every device. Returns False if it already is."""
     text = read_study_text(study)
     checked_study(text, f"The study {study}")
+    return publish_text(store, text, reason)
+
+
+def publish_text(store: Store, text: str, reason: str = "", replaces: str | None = None) -> bool:
+    """`replaces` is the study that the person compared this one with. If another has arrived since, it is refused."""
+    checked_study(text)
     with store.transaction():
         store.require(Role.OFFICE, "publish the study")
+        if replaces not in (None, store.office.study_text):
+            raise Refusal("Another study has been published since this one was compared. Load the file again.")
         current = store.merged(STUDY, STUDY_RECORD)
         if current.values.get("text") == text and not current.conflicts:
             return False

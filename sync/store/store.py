@@ -23,6 +23,11 @@ IN_EFFECT = "batch NOT IN (SELECT number FROM _batches WHERE verdict <> 'applied
 """SQL for the changes that count: those unsent, and those of applied batches."""
 
 MOVED = "moved_to"
+PIN = "pin"
+
+
+class PinNeeded(Refusal):
+    """The action is allowed, once the store is unlocked."""
 
 
 def login_name() -> str:
@@ -39,6 +44,8 @@ class Store:
         self.database = database
         self.user = (user or "").strip() or login_name()
         """The author of the changes made through this connection."""
+        self.unlocked = False
+        """Whether the PIN, if the device has one, has been given."""
         identity = self.setting("identity")
         try:
             self.project: str = identity["project"]
@@ -69,7 +76,9 @@ class Store:
         return store
 
     def reopened(self) -> "Store":
-        return Store.open(self.database.location, self.user)
+        store = Store.open(self.database.location, self.user)
+        store.unlocked = self.unlocked
+        return store
 
     def close(self) -> None:
         self.database.close()
@@ -165,6 +174,8 @@ class Store:
         device = self.office.devices.get(self.device)
         if role is not Role.TECHNICIAN and device and device.revoked:
             raise Refusal(f"{self.name} has been revoked, so it may not {action}.")
+        if role is not Role.TECHNICIAN and not self.unlocked and self.setting(PIN):
+            raise PinNeeded(f"{self.name} needs its PIN in order to {action}.")
 
     def changes_of(self, form: str, records: Iterable[str]) -> dict[str, list[Change]]:
         """The changes in effect of each of these records that has any."""

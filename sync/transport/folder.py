@@ -38,7 +38,9 @@ def sync_folder(store: Store, folder: Path, progress: Progress = no_progress) ->
     return outcome
 
 
-def files_in(folder: Path, suffix: str, unreadable: Callable[[OSError], object] | None = None) -> Iterator[Path]:
+def files_in(
+    folder: Path, suffix: str | tuple[str, ...], unreadable: Callable[[OSError], object] | None = None
+) -> Iterator[Path]:
     for place, folders, names in os.walk(folder, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _SYSTEM_FOLDERS)
         paths = (Path(place, n) for n in sorted(names) if n.lower().endswith(suffix) and not n.startswith("."))

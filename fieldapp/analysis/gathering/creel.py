@@ -13,7 +13,7 @@ from forms.wording import counted
 
 
 class Settings(creel.Settings, DatedSettings):
-    pass
+    scheduled_only: bool = True
 
 
 def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
@@ -23,6 +23,7 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
     records = season.take("creel_count")
     records = season.keep(records, lambda count: season.study.creel.day_type(day(count)), "on closed days")
     records = season.keep(records, lambda count: day(count) in days, "outside the dates of the survey")
+    records = _as_scheduled(season, settings, records)
     counts = whole_counts(season, records)
     dates = {count.date for count in counts}
     covered = calendar(season, days, dates, start, end)
@@ -45,6 +46,20 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
         for party in parties
     ]
     return creel.Inputs(calendar=covered, counts=counts, interviews=interviews, catches=catches)
+
+
+def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored]) -> list[Stored]:
+    """Only days that were drawn at random can stand for the days that were not."""
+    schedule = {date for date in season.study.creel.schedule if season.first <= date <= season.last}
+    counted_on = set(map(day, counts))
+    if not schedule or not counted_on:
+        return counts
+    if missed := {date for date in schedule - counted_on if date < max(counted_on)}:
+        season.notes.append(f"The schedule has {spans(missed)}, with no count. Such a day counts as not sampled.")
+    if not settings.scheduled_only:
+        return counts
+    reason = "on days that the schedule did not draw (set scheduled_only=false to use them)"
+    return season.keep(counts, lambda count: day(count) in schedule, reason)
 
 
 def _usable_interviews(season: SeasonRecords, settings: Settings, dates: set[dt.date], types: set[str]) -> list[Stored]:

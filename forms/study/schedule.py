@@ -1,0 +1,76 @@
+"""Drawing a season's random creel schedule, and writing it into the study file."""
+
+import datetime as dt
+import json
+import math
+import random
+import re
+from collections import defaultdict
+
+from forms.errors import Refusal
+from forms.study.model import ScheduledDay, Study
+from forms.study.periods import DatedPeriod
+
+_FEWEST_DAYS = 2
+
+
+def creel_strata(study: Study, year: int) -> dict[str, list[dt.date]]:
+    """The open days of a creel season, by period and kind of day."""
+    study = study.in_year(year)
+    span = study.creel.season or study.season
+    first, last = study.season.date_in(year, span.start), study.season.date_in(year, span.end)
+    periods = (
+        study.strata["creel"].dated(study.season, year) if "creel" in study.strata else [DatedPeriod("", first, last)]
+    )
+    strata = defaultdict(list)
+    for period in periods:
+        for ordinal in range(max(first, period.start).toordinal(), min(last, period.end).toordinal() + 1):
+            if kind := study.creel.day_type(date := dt.date.fromordinal(ordinal)):
+                strata[f"{period.name} {kind}".strip()].append(date)
+    return dict(strata)
+
+
+def draw_schedule(
+    study: Study, year: int, *, share: float, counts: int, sites: int, seed: int
+) -> dict[dt.date, ScheduledDay]:
+    """Days at random within strata, evenly spaced counts from a random start, and access sites at random.
+
+    Every stratum gets at least two days, without which its variance could not be estimated.
+    """
+    creel, locations = study.in_year(year).creel, list(study.in_year(year).code_list("location"))
+    if not 0 < share <= 1:
+        raise Refusal("The share of days to sample must be above 0% and at most 100%.")
+    if not 1 <= counts <= 24:
+        raise Refusal("There must be from 1 to 24 counts a day.")
+    if not 0 <= sites <= len(locations):
+        raise Refusal(f"There can be from 0 to {len(locations)} access sites a day, since the study lists that many.")
+    opens, minutes = creel.day_start.hour * 60 + creel.day_start.minute, creel.day_hours * 60
+    if opens + minutes > 24 * 60:
+        raise Refusal("The study's creel.day_start and creel.day_hours run past midnight, so no schedule can be drawn.")
+
+    chance, schedule = random.Random(seed), {}
+    for days in creel_strata(study, year).values():
+        for date in chance.sample(days, min(len(days), max(_FEWEST_DAYS, math.ceil(share * len(days) - 1e-9)))):
+            start = chance.random()
+            times = (int(opens + (start + number) * minutes / counts) for number in range(counts))
+            schedule[date] = ScheduledDay(
+                count_times=tuple(dt.time(*divmod(time, 60)) for time in times),
+                locations=tuple(chance.sample(locations, sites)),
+            )
+    if not schedule:
+        raise Refusal(f"The creel season of {year} has no open day.")
+    return dict(sorted(schedule.items()))
+
+
+def with_schedule(text: str, year: int, schedule: dict[dt.date, ScheduledDay], how: str) -> str:
+    """The study file with this schedule in place of any that the year has. The rest, comments and all, is untouched."""
+    heading = f"[years.{year}.creel.schedule]"
+    earlier = rf"^{re.escape(heading)}[ \t]*\n(?:(?!\[).*\n?)*"
+    lines = [heading, f"# {how}"]
+    for date, day in schedule.items():
+        times, locations = (
+            json.dumps([f"{time:%H:%M}" for time in day.count_times]),
+            json.dumps(day.locations, ensure_ascii=False),
+        )
+        lines.append(f"{date} = {{ count_times = {times}, locations = {locations} }}")
+    return re.sub(earlier, "", text, flags=re.MULTILINE).rstrip() + "\n\n" + "\n".join(lines) + "\n"

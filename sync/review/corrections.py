@@ -1,0 +1,111 @@
+"""A reviewer's corrections: many records at once, and settling what two people disagreed on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from forms.errors import Refusal
+from forms.fields import as_text
+from forms.lookup import Stored
+from sync.changes import VOID, Change
+from sync.merge import Merged
+from sync.store import Store, editing
+from sync.store.records import Records
+from sync.transport.outcome import Progress, no_progress
+
+
+def correct_many(
+    store: Store,
+    records: Sequence[Stored],
+    typed: Mapping[str, object],
+    reason: str,
+    progress: Progress = no_progress,
+    seen: Mapping[str, Merged] | None = None,
+) -> int:
+    """Give all these records the same values, or none of them. Returns how many changed.
+
+    A fish follows its drift or interview to a new date or crew, so it is passed over when that is among the records.
+    """
+    if not reason.strip():
+        raise Refusal("Say why, for whoever reads the record's history.")
+    chosen, changed = {record.id for record in records}, 0
+    with store.transaction():
+        for done, record in enumerate(records):
+            progress("Correcting", done, len(records))
+            form = store.forms[record.form]
+            inherited = form.parent.inherited if form.parent and record[form.parent.link] in chosen else ()
+            own = {name: value for name, value in typed.items() if name in form.fields and name not in inherited}
+            try:
+                result = own and editing.edit(
+                    store, form.name, record.id, own, reason, seen=(seen or {}).get(record.id)
+                )
+            except editing.Invalid as invalid:
+                where = f" In {record.described()}:" if len(records) > 1 else ""
+                raise Refusal(f"Nothing was changed.{where} {' '.join(p.message for p in invalid.problems)}") from None
+            changed += bool(result)
+    return changed
+
+
+@dataclass(frozen=True)
+class Side:
+    """One person's answer in a conflict."""
+
+    change: Change
+    values: dict[str, Any]
+    """The disputed fields. For a voiding, or the restoring of a voided record, only `_void`."""
+
+
+@dataclass(frozen=True)
+class Conflict:
+    form: str
+    record: str
+    seen: Merged
+    fields: list[str]
+    sides: list[Side]
+    earlier: dict[str, Any]
+    """The values that both sides started from."""
+
+
+def conflict_in(store: Store, form_name: str, record_id: str, field: str) -> Conflict | None:
+    """The rivals for a field and its partners, or None if they have been settled. A blank field means the voiding."""
+    record, form = store.merged(form_name, record_id), store.forms[form_name]
+    field = field or VOID
+    if field not in (*record.conflicts, *record.edited_while_voided):
+        return None
+    fields = [name for name in form.fields if name in form.with_partners({field})] or [field]
+    sides = [Side(head, {name: head.fields.get(name) for name in fields}) for head in record.heads[field]]
+    if field not in record.conflicts:
+        sides += [Side(record.heads[VOID][0], {VOID: True})]
+
+    shared = set.intersection(*(_ancestors(record, side.change) for side in sides))
+    earlier = {name: c.fields[name] for c in record.applied if c.id in shared for name in fields if name in c.fields}
+    return Conflict(form_name, record_id, record, fields, sides, earlier)
+
+
+def settle(store: Store, conflict: Conflict, side: Side, reason: str = "") -> None:
+    """Choose one side. A rival value that arrived after the conflict was read stays in conflict."""
+    reason = reason or f"Chose what {side.change.author} entered"
+    if side.values.get(VOID) is True:
+        editing.void(store, conflict.form, conflict.record, reason)
+    elif VOID in side.values:
+        editing.restore(store, conflict.form, conflict.record, reason)
+    else:
+        typed = {name: as_text(value) for name, value in side.values.items()}
+        editing.edit(store, conflict.form, conflict.record, typed, reason, seen=conflict.seen)
+
+
+def keep_both(store: Store, one: Stored, other: Stored, reason: str = "Both are true records") -> None:
+    """Accept the flags that these two raise against each other."""
+    with store.transaction():
+        for record, twin in ((one, other), (other, one)):
+            problems = [p for p in Records(store).check(record).problems if p.other and p.other.id == twin.id]
+            editing.accept(store, record.form, record.id, problems, reason)
+
+
+def _ancestors(record: Merged, change: Change) -> set[str]:
+    by_id, found, pending = {c.id: c for c in record.applied}, set[str](), list(change.replaces)
+    while pending:
+        if (id := pending.pop()) not in found:
+            found.add(id)
+            pending += by_id[id].replaces
+    return found
