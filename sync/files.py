@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
 
 from forms.errors import Refusal
 
@@ -38,6 +39,25 @@ def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
     with replacing(path) as partial:
         partial.touch(mode=0o600 if private else 0o666)
         partial.write_bytes(content)
+
+
+@contextmanager
+def exporting(path: Path) -> Iterator[TextIO]:
+    """A text file at a place that a user named. It appears only once it is whole, and never in place of a store."""
+    if path.is_char_device() or path.is_fifo():
+        with path.open("w", encoding="utf-8", newline="") as stream:
+            yield stream
+        return
+    with suppress(OSError):
+        if read_at_most(path, 15).startswith(b"SQLite format 3"):
+            raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+        yield stream
+
+
+def write_export(path: Path, text: str) -> None:
+    with exporting(path) as stream:
+        stream.write(text)
 
 
 def read_at_most(path: Path, size: int) -> bytes:

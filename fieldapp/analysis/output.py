@@ -63,6 +63,31 @@ def as_table(result: Result) -> str:
     return "\n".join(lines) + "\n"
 
 
+def rounded_rows(result: Result) -> list[list[str]]:
+    """Quantity, group, estimate, SE and limits as text, for a screen. Figures marked as detail are left out."""
+    by_quantity: dict[str, list[Figure]] = {}
+    for figure in sorted(result.figures, key=lambda figure: bool(figure.group)):
+        if not figure.detail:
+            by_quantity.setdefault(figure.quantity, []).append(figure)
+    rows = [
+        [quantity.replace("_", " ").capitalize(), _short_label(figure), *_numbers(figure, decimals_for(figures))]
+        for quantity, figures in by_quantity.items()
+        for figure in figures
+    ]
+    return sorted(rows, key=lambda row: row[1] != "overall")
+
+
+def _short_label(figure: Figure) -> str:
+    """A number needs its key, as in "age 1.3". A word does not."""
+    parts = (f"{key} {value}" if value[:1].isdigit() else value for key, value in figure.group.items())
+    return ", ".join(parts).replace("_", " ") or "overall"
+
+
+def _numbers(figure: Figure, decimals: int) -> list[str]:
+    values = (figure.estimate, figure.se, figure.lower, figure.upper)
+    return ["" if value is None else f"{value:z,.{decimals}f}" for value in values]
+
+
 def rows_of_tests(result: Result) -> list[list[str]]:
     """Each test's name, chi-square, df and P, rounded."""
     tests: dict[str, dict[str, float]] = {}
@@ -85,14 +110,7 @@ def decimals_for(figures: Sequence[Figure]) -> int:
 def _quantity_block(quantity: str, figures: list[Figure]) -> list[list[str]]:
     decimals = decimals_for(figures)
     title = quantity.replace("_", " ").capitalize()
-    rows = [
-        [f"  {_label(figure) or 'overall'}"]
-        + [
-            "" if value is None else f"{value:z,.{decimals}f}"
-            for value in (figure.estimate, figure.se, figure.lower, figure.upper)
-        ]
-        for figure in figures
-    ]
+    rows = [[f"  {_label(figure) or 'overall'}", *_numbers(figure, decimals)] for figure in figures]
     if len(rows) == 1 and not figures[0].group and not any(rows[0][2:]):
         return [[title, rows[0][1]]]
     headings = ("Estimate", "SE", "95% lower", "95% upper")

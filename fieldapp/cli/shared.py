@@ -4,14 +4,14 @@ import functools
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TextIO
 
 import click
 
 from forms.errors import Refusal
-from sync.files import replacing
+from sync.files import exporting
 from sync.store import Store
 from sync.store.pin import unlock
 from sync.store.store import PinNeeded
@@ -61,16 +61,5 @@ def tell(*lines: str) -> None:
 @contextmanager
 def output(path: Path | None) -> Iterator[TextIO]:
     """Standard output, or a file that appears only once it is whole."""
-    if path is None:
-        yield sys.stdout
-        return
-    if path.is_char_device() or path.is_fifo():
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
-        return
-    if path.is_file():
-        with path.open("rb") as existing:
-            if existing.read(15) == b"SQLite format 3":
-                raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
-    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+    with exporting(path) if path else nullcontext(sys.stdout) as stream:
         yield stream

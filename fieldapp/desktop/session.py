@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,6 +14,9 @@ from forms.study import Study
 from sync.store import Store, delivery
 from sync.store.records import Records
 from sync.transport.outcome import Progress
+
+if TYPE_CHECKING:
+    from fieldapp.central.server import Server
 
 _Result = TypeVar("_Result")
 _PREFERENCES: dict[str, Any] = {
@@ -55,6 +58,9 @@ class Session(QObject):
         self.undelivered: int | None = None
         self.where = ""
         self.shift: Shift | None = None
+        self.reviewer: str | None = None
+        """Who is at the review screens, while they are open."""
+        self.server: Server | None = None
         self._records: Records | None = None
         self._counting: Task | None = None
         self._count_is_stale = False
@@ -125,8 +131,11 @@ class Session(QObject):
         failed: Callable[[str], object],
         progress: Progress | None = None,
     ) -> Task:
+        user, unlocked = self.store.user, self.store.unlocked
+
         def with_own_store(report: Progress) -> _Result:
             with self.store.reopened() as store:
+                store.user, store.unlocked = user, unlocked
                 return work(store, report)
 
         return self.tasks.start(with_own_store, done, failed, progress)
@@ -141,6 +150,8 @@ class Session(QObject):
 
     def close(self) -> None:
         self.tasks.close()
+        if self.server:
+            self.server.stop()
         self.keeper.close()
         self.speaker.close()
 

@@ -17,10 +17,11 @@ class Shell(QMainWindow):
         self.portrait, self.scale = False, 1.0
         self._look = colors, text_size
         self.resize(1280, 800)
-        self.setStyleSheet(theme.style_sheet(*self._look, self.scale))
+        self.wear(colors, text_size)
 
     def wear(self, colors: str, text_size: str) -> None:
         self._look = colors, text_size
+        self.setProperty("theme", colors)
         if (style := theme.style_sheet(colors, text_size, self.scale)) != self.styleSheet():
             self.setStyleSheet(style)
 

@@ -7,6 +7,8 @@ from functools import cache
 from importlib.resources import files
 from string import Template
 
+from PySide6.QtWidgets import QWidget
+
 THEMES = {"sunlight": "Sunlight", "night": "Night"}
 TEXT_SIZES = {"normal": 1.0, "large": 1.12, "largest": 1.25}
 _FULL_WIDTH = 1280
@@ -17,6 +19,11 @@ _SMALLEST_SCALE = 0.8
 def colors(theme: str) -> dict[str, str]:
     themes = tomllib.loads((files("resources") / "themes" / "colors.toml").read_text(encoding="utf-8"))
     return dict(themes.get(theme, themes["sunlight"]))
+
+
+def colors_of(widget: QWidget) -> dict[str, str]:
+    """The colours that a widget's window is wearing, for what is painted by hand."""
+    return colors(widget.window().property("theme") or "sunlight")
 
 
 def scale_for(width: int, height: int) -> float:

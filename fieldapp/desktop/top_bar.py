@@ -11,6 +11,8 @@ from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, OneLine, column
 from fieldapp.desktop.widgets.flow import GAP, Row
 
+_ROOMY_TABS = 7
+
 
 class TopBar(QFrame):
     go = Signal(str)
@@ -51,6 +53,9 @@ class TopBar(QFrame):
             button.setCheckable(True)
             self._tab_row.add(button)
         self._tab_row.setVisible(bool(tabs))
+        # Many tabs are set closer, to leave room for the name.
+        for button in self.tabs.values() if len(tabs) > _ROOMY_TABS else ():
+            button.set_look("close")
 
     def mark_page(self, name: str) -> None:
         for page, button in {**self.tabs, "start": self.home_button, "sync": self.sync_button}.items():
@@ -61,7 +66,11 @@ class TopBar(QFrame):
         date = session.today()
         self.who.setText(f"{shift.user} · crew {shift.crew}" if shift else session.store.name)
         day = f"{'Paper sheet of ' if shift and shift.paper else ''}{date:%a} {date.day} {date:%b}"
-        self.where.setText(f"{session.where or session.study.river} · {day}")
+        if session.reviewer:
+            self.who.setText(session.reviewer)
+        self.where.setText(
+            session.store.name if session.reviewer else f"{session.where or session.study.river} · {day}"
+        )
         self.extra.setText(gps)
         self.extra.setVisible(bool(gps))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
 from fieldapp.desktop.devices.gps import Gps
 from fieldapp.desktop.devices.scanner import ScanCatcher
@@ -12,6 +12,7 @@ from fieldapp.desktop.devices.sounds import Sound
 from fieldapp.desktop.entry import programmes
 from fieldapp.desktop.entry.drift import DRIFT, running_time
 from fieldapp.desktop.entry.screen import EntryScreen
+from fieldapp.desktop.page_stack import PageStack
 from fieldapp.desktop.pages.start import StartPage
 from fieldapp.desktop.safeguards import Safeguards
 from fieldapp.desktop.session import Session
@@ -21,13 +22,15 @@ from fieldapp.desktop.syncer import Syncer
 from fieldapp.desktop.top_bar import TopBar
 from fieldapp.desktop.widgets.basics import Message, boxed, column
 from fieldapp.desktop.widgets.inputs import TextInput
-from fieldapp.desktop.widgets.keypad import Keypad
 from fieldapp.desktop.widgets.overlay import Overlay, tell
-from fieldapp.desktop.widgets.page import KeypadPage, Page
+from fieldapp.desktop.widgets.page import Page
 from forms.wording import quoted
+from sync.roles import Role
 from sync.store import Store
+from sync.store.pin import has_pin
+from sync.store.store import login_name
 
-DAY_END = "day_end"
+DAY_END, DESK = "day_end", "desk"
 _SETTLING_MS = 3000
 
 
@@ -41,11 +44,10 @@ class MainWindow(Shell):
         self._user, self._forms = user, session.records.forms
         self.safeguards, self.syncer = Safeguards(session), Syncer(session)
         self.gps: Gps | None = None
-        self.keypad = Keypad(self._keypad_target)
-        self.bar, self.notices, self._stack = TopBar(session), Message(), QStackedWidget()
-        self._pages: dict[str, Page] = {}
-        self.page_name = ""
-        layout = column(self.bar, self.notices, self._stack, gap=0)
+        self.bar, self.notices, self._pages = TopBar(session), Message(), PageStack(session.look_again)
+        self.keypad = self._pages.keypad
+        self._desk_tabs: dict[str, str] = {}
+        layout = column(self.bar, self.notices, self._pages, gap=0)
         layout.setStretch(2, 1)
         self.setCentralWidget(boxed(layout))
 
@@ -54,6 +56,7 @@ class MainWindow(Shell):
         self.scanner.burst_began.connect(self._note_state)
         self.scanner.scanned.connect(self._take_scan)
         self.bar.go.connect(self.show_page)
+        self._pages.go.connect(self.show_page)
         session.status_changed.connect(self._refresh_bar)
         session.notices_changed.connect(self._show_notices)
         session.preferences_changed.connect(self._follow_preferences)
@@ -81,35 +84,39 @@ class MainWindow(Shell):
 
     @property
     def page(self) -> Page:
-        return self._pages[self.page_name]
+        return self._pages.page
+
+    @property
+    def page_name(self) -> str:
+        return self._pages.name
 
     def begin(self, shift: Shift, page: str | None = None) -> None:
         self.session.where = ""
         self.session.begin(shift)
-        tabs = programmes.tabs(self._forms, shift.programme)
-        self.bar.set_tabs({**tabs, DAY_END: "End\nday"})
-        self._forget_pages()
-        self.show_page(page if page and (page in tabs or page in self._forms) else next(iter(tabs), DAY_END))
+        self._start_afresh()
+        self.show_page(page if page and (page in self.bar.tabs or page in self._forms) else next(iter(self.bar.tabs)))
+
+    def finish_shift(self) -> None:
+        self.session.shift = None
+        self.session.where = ""
+        self.session.keeper.put("page", None)
+        self.safeguards.back_up_if_changed()
+        self._start_afresh()
+        self.show_page("start")
 
     def show_page(self, name: str) -> None:
-        self.session.look_again()
-        if name == "settings" and name != self.page_name and name in self._pages:
+        if name == DESK:
+            self._ask_for_desk()
+            return
+        if name == "start" and self._desk_tabs:
+            self._leave_desk()
+        elif name == "settings" and name != self.page_name:
             # Made afresh, so that it lists a GPS that has been plugged in since.
-            self._pages.pop(name).deleteLater()
-        if name not in self._pages:
-            self._pages[name] = page = self._make_page(name)
-            page.go.connect(self.show_page)
-            page.arrange(self.portrait, self.scale)
-            self._stack.addWidget(page)
-        self.page_name = name
-        self._stack.setCurrentWidget(self.page)
-        if isinstance(self.page, KeypadPage):
-            self.page.dock(self.keypad)
+            self._pages.forget(name)
+        self._pages.show_named(name, self._make_page)
         self.bar.mark_page(name)
-        if name in self._forms or name in self.bar.tabs:
+        if not self._desk_tabs and (name in self._forms or name in self.bar.tabs):
             self.session.keeper.put("page", name)
-        self.page.setFocus()
-        self.page.entered()
         self._refresh_bar()
 
     def open_record(self, form: str, id: str) -> None:
@@ -120,8 +127,7 @@ class MainWindow(Shell):
 
     def reshaped(self) -> None:
         self.bar.arrange(self.portrait)
-        for page in self._pages.values():
-            page.arrange(self.portrait, self.scale)
+        self._pages.arrange(self.portrait, self.scale)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -139,8 +145,10 @@ class MainWindow(Shell):
         if name in self._forms:
             return programmes.make_screen(self.session, name)
         if name == "start":
-            start = StartPage(self.session, self._user)
+            start, role = StartPage(self.session, self._user), self.session.store.role
             start.started.connect(self.begin)
+            if role.covers(Role.LEADER):
+                start.add_place("Office and review" if role is Role.OFFICE else "Review crew days", DESK)
             start.add_place("Paper backup sheets", "sheets")
             start.add_place("Settings", "settings")
             return start
@@ -148,36 +156,46 @@ class MainWindow(Shell):
 
         return make_page(self, name)
 
-    def finish_shift(self) -> None:
-        self.session.shift = None
-        self.session.where = ""
-        self.session.keeper.put("page", None)
-        self.safeguards.back_up_if_changed()
-        self.bar.set_tabs({})
-        self._forget_pages()
-        self.show_page("start")
+    def _start_afresh(self) -> None:
+        """Drop every page, and give the bar the tabs of the desk or the shift, under the study now in force."""
+        self.session.look_again()
+        self._forms, self._user, shift = self.session.records.forms, None, self.session.shift
+        self._pages.forget()
+        at_work = {**programmes.tabs(self._forms, shift.programme), DAY_END: "End\nday"} if shift else {}
+        self.bar.set_tabs(self._desk_tabs or at_work)
 
-    def _forget_pages(self) -> None:
-        """Their drafts are with the keeper, so nothing is lost."""
-        for keys in (self.keypad.digits, self.keypad.letters):
-            keys.setParent(self)
-        for page in self._pages.values():
-            self._stack.removeWidget(page)
-            page.deleteLater()
-        self._pages, self._user = {}, None
+    def _ask_for_desk(self) -> None:
+        from fieldapp.desktop.review import desk
+
+        def open_desk() -> None:
+            session.reviewer = session.store.user = name
+            self._desk_tabs = desk.tabs(session.store.role)
+            self._start_afresh()
+            self.show_page(next(iter(self._desk_tabs)))
+
+        session = self.session
+        name = (self.page.person.value().strip() if isinstance(self.page, StartPage) else "") or login_name()
+        if has_pin(session.store):
+            self._pages.open_on_top(desk.unlock_prompt(session, name, open_desk))
+        else:
+            open_desk()
+
+    def _leave_desk(self) -> None:
+        session, reviewer = self.session, self.session.reviewer
+        session.store.unlocked, session.reviewer, self._desk_tabs = False, None, {}
+        if session.shift:
+            session.store.user = session.shift.user
+        self._start_afresh()
+        self._user = None if session.shift else reviewer
 
     def _after_sync(self) -> None:
-        if self.session.records.forms is not self._forms:
-            self._forms, name = self.session.records.forms, self.page_name
+        if self.session.records.forms is not self._forms and not self._desk_tabs:
             # An open question belongs to a page that is about to be replaced.
             for overlay in self.findChildren(Overlay):
                 overlay.hide()
                 overlay.deleteLater()
-            if self.session.shift:
-                self.begin(self.session.shift)
-            else:
-                self._forget_pages()
-            self.show_page(name)
+            self._start_afresh()
+            self.show_page(self.page_name)
         else:
             # A sync ends at any moment, and the next key must still go where the technician put the cursor.
             focused = self.focusWidget()
@@ -208,9 +226,6 @@ class MainWindow(Shell):
             self.gps = Gps(port, baud)
         self.session.position = self.gps.position if self.gps else lambda: None
         self._refresh_bar()
-
-    def _keypad_target(self, text_only: bool) -> QWidget | None:
-        return self.page.keypad_target(text_only) if isinstance(self.page, KeypadPage) else None
 
     def _focus_moved(self, before: QWidget | None, now: QWidget | None) -> None:
         if now is None or now.window() is not self:

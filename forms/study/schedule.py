@@ -8,8 +8,10 @@ import re
 from collections import defaultdict
 
 from forms.errors import Refusal
+from forms.study.files import parse_study
 from forms.study.model import ScheduledDay, Study
 from forms.study.periods import DatedPeriod
+from forms.wording import listed
 
 _FEWEST_DAYS = 2
 
@@ -62,6 +64,14 @@ def draw_schedule(
     return dict(sorted(schedule.items()))
 
 
+def scheduled_text(text: str, year: int, *, share: float, counts: int, sites: int, seed: int) -> str:
+    """A study file with a newly drawn schedule for one season."""
+    if not 1900 <= year <= 2199:
+        raise Refusal(f"{year} is not a season. Give the year in which it starts, such as 2024.")
+    schedule = draw_schedule(parse_study(text), year, share=share, counts=counts, sites=sites, seed=seed)
+    return with_schedule(text, year, schedule, f"Drawn with seed {seed}: {share:.0%} of the days of each stratum.")
+
+
 def with_schedule(text: str, year: int, schedule: dict[dt.date, ScheduledDay], how: str) -> str:
     """The study file with this schedule in place of any that the year has. The rest, comments and all, is untouched."""
     heading = f"[years.{year}.creel.schedule]"
@@ -74,3 +84,18 @@ def with_schedule(text: str, year: int, schedule: dict[dt.date, ScheduledDay], h
         )
         lines.append(f"{date} = {{ count_times = {times}, locations = {locations} }}")
     return re.sub(earlier, "", text, flags=re.MULTILINE).rstrip() + "\n\n" + "\n".join(lines) + "\n"
+
+
+def described_day(study: Study, date: dt.date) -> str:
+    """What the season's schedule asks of a creel crew on a date. Blank if the season has no schedule."""
+    study, year = study.on(date), study.season.year_of(date)
+    if day := study.creel.schedule.get(date):
+        places = listed((study.code_list("location").get(code, code) for code in day.locations), "and")
+        counts = listed((f"{time:%H:%M}" for time in day.count_times), "and", 24)
+        return " ".join(
+            filter(None, (counts and f"Scheduled counts: {counts}.", places and f"Interviews at {places}."))
+        )
+    if drawn := [other for other in sorted(study.creel.schedule) if study.season.year_of(other) == year]:
+        following = next((f" The next is {other}." for other in drawn if other > date), "")
+        return f"This is not a scheduled creel day.{following}"
+    return ""

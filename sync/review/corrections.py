@@ -7,7 +7,8 @@ from typing import Any
 from forms.errors import Refusal
 from forms.fields import as_text
 from forms.lookup import Stored
-from sync.changes import VOID, Change
+from forms.problems import Problem
+from sync.changes import ACCEPTED, VOID, Change
 from sync.merge import Merged
 from sync.store import Store, editing
 from sync.store.records import Records
@@ -94,12 +95,22 @@ def settle(store: Store, conflict: Conflict, side: Side, reason: str = "") -> No
         editing.edit(store, conflict.form, conflict.record, typed, reason, seen=conflict.seen)
 
 
+def open_clashes(store: Store, one: Stored, other: Stored) -> list[Problem]:
+    """What one record has against the other, that no one has accepted."""
+    marks = store.merged(one.form, one.id)
+    return [
+        problem
+        for problem in Records(store).check(one).problems
+        if problem.other and problem.other.id == other.id
+        if not marks.says(editing.mark_name(ACCEPTED, problem), problem.value)
+    ]
+
+
 def keep_both(store: Store, one: Stored, other: Stored, reason: str = "Both are true records") -> None:
     """Accept the flags that these two raise against each other."""
     with store.transaction():
         for record, twin in ((one, other), (other, one)):
-            problems = [p for p in Records(store).check(record).problems if p.other and p.other.id == twin.id]
-            editing.accept(store, record.form, record.id, problems, reason)
+            editing.accept(store, record.form, record.id, open_clashes(store, record, twin), reason)
 
 
 def _ancestors(record: Merged, change: Change) -> set[str]:

@@ -83,7 +83,7 @@ def _season_lengths(store: Store, date: dt.date, records: list[Stored]) -> dict[
     span = [season.turnover(season.year_of(date)).isoformat(), (date - dt.timedelta(1)).isoformat()]
     lengths: dict[str, list[int]] = {}
     for form in {record.form for record in records if record["length_mm"]}:
-        sql = f'SELECT species, length_mm FROM "{form}" WHERE date BETWEEN ? AND ? AND length_mm IS NOT NULL ORDER BY date DESC LIMIT ?'
-        for species, length in store.database.query(sql, [*span, LENGTHS_COMPARED]):
+        sql = f'SELECT species, length_mm FROM "{form}" WHERE date BETWEEN ? AND ? AND length_mm IS NOT NULL'
+        for species, length in store.database.query(f"{sql} ORDER BY date DESC LIMIT ?", [*span, LENGTHS_COMPARED]):
             lengths.setdefault(species, []).append(length)
     return lengths

@@ -20,6 +20,7 @@ from sync.store.records import current_values, date_of
 from sync.transport.bundle import is_bundle, pieces_of
 from sync.transport.folder import files_in, sync_folder
 from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.verdicts import Verdict
 
 
 @dataclass
@@ -106,8 +107,8 @@ def _take_in(store: Store, sources: Sequence[Path], outcome: Outcome, progress: 
     for intake in intakes.values():
         intake.flush()
     delivery.take_receipts(store, receipts)
-    sql = "SELECT count(*) FROM (SELECT verdict FROM _batches ORDER BY number DESC LIMIT ?) AS new WHERE verdict <> 'applied'"
-    outcome.held = store.database.value(sql, [outcome.received])
+    new = ledger(store, most=outcome.received) if outcome.received else []
+    outcome.held = sum(entry.result not in (Verdict.APPLIED, Verdict.REFUSED) for entry in new)
 
 
 def _contents(path: Path, problems: list[str]) -> Iterator[bytes]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from forms.lookup import Stored
 from sync.store.records import Records
 from sync.store.store import Store
 
@@ -20,9 +21,10 @@ def export_rows(store: Store, form_name: str, year: int | None = None) -> Iterat
     """Live records by date, crew and order of entry. Read them inside `store.snapshot()` to see one moment."""
     form = store.forms.named(form_name)
     dates = store.study.season.whole_year(year) if year else (None, None)
-    for record in Records(store).between(form.name, *dates):
-        carried = {
-            name: json.dumps(value) if isinstance(value, list | dict) else value
-            for name, value in (record.other_fields or {}).items()
-        }
-        yield {**carried, **record.values, "id": record.id}
+    return map(export_row, Records(store).between(form.name, *dates))
+
+
+def export_row(record: Stored) -> dict[str, Any]:
+    others = (record.other_fields or {}).items()
+    carried = {name: json.dumps(value) if isinstance(value, list | dict) else value for name, value in others}
+    return {**carried, **record.values, "id": record.id}

@@ -44,6 +44,12 @@ def ledger(store: Store, *, held_only: bool = False, most: int | None = None) ->
     return [Entry(id, office.name_of(device), *rest) for id, device, *rest in rows]
 
 
+def contents_of(store: Store, batch: str) -> dict[str, int]:
+    """How many changes a batch has for each form."""
+    sql = "SELECT form, count(*) FROM _changes WHERE batch = (SELECT number FROM _batches WHERE id = ?) GROUP BY form"
+    return dict(store.database.query(sql, [batch]))
+
+
 def standings(store: Store) -> list[Standing]:
     sql = (
         "SELECT device, max(arrived_at), count(*), sum(CASE WHEN verdict IN ('applied', 'refused') THEN 0 ELSE 1 END) "

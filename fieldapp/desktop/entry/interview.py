@@ -64,6 +64,9 @@ class InterviewScreen(EntryScreen):
         """Most trips are met at the ramp, so the last answer stands, in plain view, until it is changed."""
         values = super().fresh_values()
         earlier = self.session.records.day(self.form.name, values["date"], self.shift.crew).records
+        date = self.session.today()
+        if not earlier and (day := self.form.study.on(date).creel.schedule.get(date)) and day.locations:
+            values["location"] = day.locations[0]
         return values | ({"completed_trip": "true"} if earlier and earlier[-1]["completed_trip"] else {})
 
     def record_values(self, id: str) -> dict[str, str]:

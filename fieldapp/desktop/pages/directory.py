@@ -32,4 +32,8 @@ def make_page(window: "MainWindow", name: str) -> Page:
         settings = SettingsPage(session, window.safeguards)
         settings.other_store_button.clicked.connect(window.other_store_wanted)
         return settings
+    if name not in ("sheets", VIAL_PAPERS):
+        from fieldapp.desktop.review import desk
+
+        return desk.make_page(session, name)
     return {"sheets": PaperSheetsPage, VIAL_PAPERS: VialPapersPage}[name](session)

@@ -15,6 +15,7 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput
 from fieldapp.desktop.widgets.page import MARGIN, Page
 from fieldapp.support_log import data_folder
+from sync.roles import Role
 
 
 class SettingsPage(Page):
@@ -43,6 +44,7 @@ class SettingsPage(Page):
         self.second_button = Button("Second\ndrive…", self._choose_second_drive)
         self.no_second_button = Button("No second\ndrive", lambda: self._set_second_drive(""))
         self.other_store_button = Button("Open another\nstore…")
+        self.pin_button = Button("Review\nPIN…", self._change_pin)
         store = session.store
         about = (
             f"fieldapp {version('fieldapp')}. This device is {store.name} ({store.role}).\n"
@@ -54,12 +56,13 @@ class SettingsPage(Page):
             *rows,
             backup_row,
             self.backups,
-            Row(Caption("Store"), self.other_store_button),
+            Row(Caption("Store"), self.other_store_button, self.pin_button),
             Label(about, "quiet"),
             None,
             gap=8,
         )
         self.setLayout(column(Scroll(body), margin=MARGIN * 2))
+        self.pin_button.setVisible(store.role.covers(Role.LEADER))
         safeguards.backed_up.connect(self.entered)
 
     def entered(self) -> None:
@@ -79,6 +82,11 @@ class SettingsPage(Page):
         choice.set_value(repr(self._session.preference(preference)))
         choice.edited.connect(lambda: self._session.prefer(preference, values[choice.value()]))
         return choice
+
+    def _change_pin(self) -> None:
+        from fieldapp.desktop.review.desk import pin_prompt
+
+        self.opens.emit(pin_prompt(self._session))
 
     def _choose_second_drive(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "A folder on a second drive or memory card"):

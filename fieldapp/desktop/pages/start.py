@@ -12,6 +12,7 @@ from fieldapp.desktop.widgets.basics import Button, Caption, Label, Message, Scr
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
 from fieldapp.desktop.widgets.page import KeypadPage
+from forms.study.schedule import described_day
 from forms.values import parse_date
 from sync.store.remarks import returned_days
 
@@ -41,7 +42,7 @@ class StartPage(KeypadPage):
         self.date_in_words = Label("", "heading", wrap=False)
         self.day_before = Button("◀", lambda: self._step(-1), name="The day before")
         self.day_after = Button("▶", lambda: self._step(1), name="The day after")
-        self.doubts, self.returned, self.problem = Message(), Message(), Message()
+        self.doubts, self.returned, self.problem, self.schedule = Message(), Message(), Message(), Message()
         self.start_button = Button("Start", self._start, "go")
 
         last = session.shift or session.last_shift()
@@ -61,7 +62,9 @@ class StartPage(KeypadPage):
             widget.finished.connect(self._move_on)
         dates = Row(Caption("Date", required=True), self.day_before, self.date, self.day_after, self.date_in_words)
         rows = (Row(widget) for widget in self._inputs[:4])
-        body = column(Label("Start the day", "title"), *rows, dates, self.problem, self.doubts, self.returned, None)
+        body = column(
+            Label("Start the day", "title"), *rows, dates, self.problem, self.doubts, self.returned, self.schedule, None
+        )
         self.places = column(None)
         self.lay_out(column(Scroll(body)), self.places, column(self.start_button))
 
@@ -115,6 +118,8 @@ class StartPage(KeypadPage):
             checked = session.records.forms["creel_count"].check({"date": date.isoformat(), "crew": crew})
             doubts += [problem.message for problem in checked.doubts if problem.field in ("date", "crew")]
         self.doubts.say("\n⚠ ".join(doubts), "warning")
+        is_creel = date and self.programme.value() == "creel"
+        self.schedule.say(described_day(session.study, date) if date and is_creel else "")
         self.start_button.relabel("Confirm and start" if doubts else "Start")
 
         recent = (

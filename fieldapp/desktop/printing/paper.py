@@ -7,6 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
+from fieldapp.desktop.theme import colors
+from fieldapp.desktop.widgets.lanes import Picture, draw
+
 _DOTS_AN_INCH = 1270
 _DOTS = _DOTS_AN_INCH / 25.4
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -42,6 +45,10 @@ class Paper:
     def height_of(self, text: str, width: float, points: float) -> float:
         metrics = QFontMetricsF(_font(points, False), self._writer)
         return metrics.boundingRect(_rect((0, 0, width, 1000)), TOP | Qt.TextFlag.TextWordWrap, text).height() / _DOTS
+
+    def picture(self, box: Box, picture: Picture) -> None:
+        self._painter.setFont(_font(8, False))
+        draw(self._painter, _rect(box), picture, colors("sunlight"))
 
     def outline(self, box: Box) -> None:
         self._painter.setPen(QPen(QColor("black"), 0.15 * _DOTS))

@@ -124,6 +124,7 @@ class ChoiceInput(QFrame):
         required: bool = False,
         other: bool = False,
         keeps_value: bool = False,
+        most: int = _BUTTONS_SHOWN,
     ) -> None:
         """`other` adds a box for a value that is not listed. With `keeps_value` it cannot be made blank."""
         super().__init__()
@@ -132,7 +133,7 @@ class ChoiceInput(QFrame):
         self._caption, self._required, self._keeps_value = caption, required or keeps_value, keeps_value
         self._value, self._last_tapped, self._bounce = "", "", Bounce()
         self._labels = dict(choices)
-        self._usual = list(choices)[:_BUTTONS_SHOWN] if len(choices) > _BUTTONS_SHOWN + 1 else list(choices)
+        self._usual = list(choices)[:most] if len(choices) > most + 1 else list(choices)
         self._flow = Flow(self)
         if caption:
             self._flow.add(Caption(caption, required=required))
@@ -173,9 +174,8 @@ class ChoiceInput(QFrame):
     def prefer(self, recent: Iterable[str]) -> None:
         """Of a long list, show these without a tap on More. A short list keeps its places, which hands learn."""
         if len(self._usual) < len(self._labels):
-            self._usual = list(dict.fromkeys((*(c for c in recent if c in self._labels), *self._labels)))[
-                :_BUTTONS_SHOWN
-            ]
+            liked = dict.fromkeys((*(code for code in recent if code in self._labels), *self._labels))
+            self._usual = list(liked)[: len(self._usual)]
             self._show()
 
     def mark(self, tone: Tone | None) -> None:

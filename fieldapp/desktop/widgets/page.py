@@ -18,6 +18,9 @@ _PORTRAIT_SIDE_HEIGHT = 228
 class Page(QFrame):
     go = Signal(str)
     """Asks the window for another page, by name."""
+    opens = Signal(object)
+    """Asks for a page to be shown on top of this one, until it closes."""
+    closes = Signal()
 
     def entered(self) -> None:
         """Called each time the page comes into view."""

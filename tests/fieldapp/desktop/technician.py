@@ -1,6 +1,7 @@
 """A technician at a tablet: everything is done through real clicks and keys, and every tap is counted."""
 
 import datetime as dt
+import time
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -46,7 +47,9 @@ class Technician:
         for _ in range(seconds * 100):
             if condition():
                 return
-            QTest.qWait(10)
+            # qWait would hold the interpreter's lock, and starve the work that is being waited for.
+            time.sleep(0.01)
+            QTest.qWait(0)
         raise AssertionError("It never happened.")
 
     def settle(self):

@@ -1,0 +1,1 @@
+"""The crew leader's screens, which the office has too."""

@@ -1,0 +1,143 @@
+"""The prompts with which a reviewer corrects, comments on and voids records."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt
+
+from fieldapp.desktop.entry.sheet import make_input
+from fieldapp.desktop.session import Session
+from fieldapp.desktop.widgets.basics import Caption, boxed, column
+from fieldapp.desktop.widgets.flow import Row
+from fieldapp.desktop.widgets.inputs import ChoiceInput, Input, TextInput
+from fieldapp.desktop.widgets.job import Job
+from fieldapp.desktop.widgets.prompt import Prompt
+from forms.errors import Refusal
+from forms.fields import Field, as_text
+from forms.lookup import Stored
+from forms.summaries import shown, summary
+from forms.wording import counted, listed
+from sync.merge import Merged
+from sync.review.corrections import correct_many
+from sync.store import editing
+from sync.store.records import date_of
+
+_REASONS = ("Typing slip", "Checked on paper", "The crew told me")
+_VOID_REASONS = ("Entered twice", "Entered by mistake")
+_WHOLE_DAY = ("date", "crew", "location", "site", "section")
+
+
+def _reason_input(usual: Sequence[str]) -> ChoiceInput:
+    return ChoiceInput("Reason", {reason: reason for reason in usual}, required=True, other=True)
+
+
+class CorrectionPrompt(Prompt):
+    """One field, with its partners, of one record or of many."""
+
+    def __init__(self, session: Session, records: Sequence[Stored], field: str, seen: Mapping[str, Merged]) -> None:
+        self._session, self._records, self._seen = session, records, seen
+        forms = [session.records.forms[name] for name in dict.fromkeys(record.form for record in records)]
+        self._date = date_of(records[0]["date"]) or session.today()
+        self._form_of = {
+            name: form for form in reversed(forms) for name in form.fields if len(forms) == 1 or name in _WHOLE_DAY
+        }
+        self._fields: dict[str, Field] = {name: form.fields[name] for name, form in self._form_of.items()}
+        self.field = ChoiceInput(
+            "Field", {name: spec.label for name, spec in self._fields.items()}, keeps_value=True, most=7
+        )
+        self.field.prefer(
+            (field, *(forms[0].routine_fields(self._date) if len(forms) == 1 and len(records) == 1 else _WHOLE_DAY))
+        )
+        self.field.set_value(field if field in self._fields else "date")
+        self.inputs: dict[str, Input] = {}
+        self._place = column()
+        self._row: Row | None = None
+        self.reason = _reason_input(_REASONS)
+        what = summary(forms[0], records[0])[0] if len(records) == 1 else counted(len(records), "record")
+        super().__init__(
+            f"Correct {what}",
+            "The old value stays in the record's history.",
+            [self.field, self.reason],
+            "Correct",
+            lambda: None,
+        )
+        self.body.insertWidget(3, boxed(self._place))
+        self.job = Job(session)
+        self.body.insertWidget(5, self.job)
+        self.field.edited.connect(self.entered)
+
+    def entered(self) -> None:
+        if self._row:
+            self._row.hide()
+            self._row.deleteLater()
+        form = self._form_of[self.field.value()]
+        names = [name for name in form.fields if name in form.with_partners({self.field.value()})]
+        self.inputs = {
+            name: make_input(name, form.fields[name], form.study.on(self._date), self._date) for name in names
+        }
+        self._row = Row(Caption("New value"), *self.inputs.values())
+        for name, widget in self.inputs.items():
+            values = dict.fromkeys(
+                record[name] for record in self._records if name in self._session.records.forms[record.form].fields
+            )
+            widget.set_value(as_text(next(iter(values))) if len(values) == 1 else "")
+            widget.finished.connect(self.reason.setFocus)
+            if name == self.field.value():
+                now = listed((shown(form.fields[name], value, form.study) or "blank" for value in values), "and", 5)
+                self.problem.say(f"Now: {now}")
+        self._before = {name: widget.value() for name, widget in self.inputs.items()}
+        self._place.addWidget(self._row)
+        self._row.show()
+        self.inputs[self.field.value()].setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def submit(self) -> None:
+        """A partner that was left alone keeps each record's own value."""
+        typed = {
+            n: w.value() for n, w in self.inputs.items() if n == self.field.value() or w.value() != self._before[n]
+        }
+        if len(self._records) > 1 and not typed[self.field.value()].strip() and not self._before[self.field.value()]:
+            self.problem.say("Give the new value.", "error")
+            return
+        records, reason, seen = self._records, self.reason.value(), self._seen
+        self.job.run(
+            lambda store, progress: correct_many(store, records, typed, reason, progress, seen),
+            lambda _: self.closes.emit(),
+            writes=True,
+        )
+
+
+def void_prompt(session: Session, records: Sequence[Stored]) -> Prompt:
+    def void() -> None:
+        if not reason.value().strip():
+            raise Refusal("Say why, for whoever reads the record's history.")
+        with session.store.transaction():
+            for record in records:
+                editing.void(session.store, record.form, record.id, reason.value())
+        session.changed()
+
+    reason = _reason_input(_VOID_REASONS)
+    what = (
+        summary(session.records.forms[records[0].form], records[0])[0]
+        if len(records) == 1
+        else counted(len(records), "record")
+    )
+    return Prompt(
+        f"Void {what}",
+        "A voided record leaves the tables and the estimates. It is kept, and can be restored.",
+        [reason],
+        "Void",
+        void,
+    )
+
+
+def comment_prompt(session: Session, record: Stored) -> Prompt:
+    def comment() -> None:
+        if not text.value().strip():
+            raise Refusal("Type the comment first.")
+        editing.add_note(session.store, record.form, record.id, text.value())
+        session.changed()
+
+    text = TextInput("Comment", "line", letters=True)
+    what = summary(session.records.forms[record.form], record)[0]
+    return Prompt(
+        f"Comment on {what}", "The crew sees it on their day's summary after the next sync.", [text], "Comment", comment
+    )
