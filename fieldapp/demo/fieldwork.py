@@ -48,7 +48,8 @@ def play_the_season(season: Season, files: Demonstration) -> list[Mistake]:
 
 
 def _new_tablet(central: Store, number: int, path: Path, url: str | None) -> Store:
-    setup = enrolment.enroll(central, f"Demo tablet {number}", Role.TECHNICIAN, url)
+    # The app opens on the first, so that one is a leader's, and shows the review screens too.
+    setup = enrolment.enroll(central, f"Demo tablet {number}", Role.LEADER if number == 1 else Role.TECHNICIAN, url)
     return enrolment.create_device(path, setup, PEOPLE[number - 1])
 
 

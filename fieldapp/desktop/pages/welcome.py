@@ -31,9 +31,8 @@ class WelcomeWindow(Shell):
         self.join_button = Button("Use a set-up file…", self._join)
         self.study_buttons = {name: Button(f"Start {name}", partial(self._start, name)) for name in built_in_studies()}
         self.study_file_button = Button("Use a study file…", self._start_from_file)
-        self.demo_button = Button(
-            "Open the demonstration", lambda: self._make("Making the demonstration…", _demonstration)
-        )
+        self.demo_button = Button("Open the demonstration", partial(self._demonstrate, office=False))
+        self.office_demo_button = Button("Open it as the office", partial(self._demonstrate, office=True))
         self.open_button = Button("Open a store or backup…", self._open)
         self._cards = [
             _card(
@@ -51,6 +50,7 @@ class WelcomeWindow(Shell):
                 "Look around",
                 "The demonstration has a published tagging study and a simulated season.",
                 self.demo_button,
+                self.office_demo_button,
             ),
             _card("Carry on", "Open a store that you already have, or go back to a backup.", self.open_button),
         ]
@@ -88,6 +88,15 @@ class WelcomeWindow(Shell):
 
         self._make("Making the central store…", make)
 
+    def _demonstrate(self, *, office: bool) -> None:
+        def make() -> Path:
+            from fieldapp.demo import latest_demonstration, run_demonstration
+
+            run = latest_demonstration() or run_demonstration()
+            return run.central if office else run.tablets[0]
+
+        self._make("Making the demonstration…", make)
+
     def _start_from_file(self) -> None:
         if file := QFileDialog.getOpenFileName(self, "The study file", filter="Study files (*.toml)")[0]:
             self._start(file)
@@ -119,9 +128,3 @@ def _card(heading: str, text: str, *buttons: Button) -> Card:
 def _new_store_path(stem: str) -> Path:
     paths = (data_folder() / f"{stem}{f'-{number}' if number > 1 else ''}.sqlite" for number in count(1))
     return next(path for path in paths if not path.exists())
-
-
-def _demonstration() -> Path:
-    from fieldapp.demo import latest_demonstration, run_demonstration
-
-    return (latest_demonstration() or run_demonstration()).tablets[0]
