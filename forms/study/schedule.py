@@ -5,7 +5,12 @@ import json
 import math
 import random
 import re
+import tomllib
 from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+import tomli_w
 
 from forms.errors import Refusal
 from forms.study.files import parse_study
@@ -69,21 +74,55 @@ def scheduled_text(text: str, year: int, *, share: float, counts: int, sites: in
     if not 1900 <= year <= 2199:
         raise Refusal(f"{year} is not a season. Give the year in which it starts, such as 2024.")
     schedule = draw_schedule(parse_study(text), year, share=share, counts=counts, sites=sites, seed=seed)
-    return with_schedule(text, year, schedule, f"Drawn with seed {seed}: {share:.0%} of the days of each stratum.")
+    how = f"Drawn with seed {seed}: {share:.0%} of each stratum's days; counts a day: {counts}; sites a day: {sites}."
+    return with_schedule(text, year, schedule, how)
 
 
 def with_schedule(text: str, year: int, schedule: dict[dt.date, ScheduledDay], how: str) -> str:
-    """The study file with this schedule in place of any that the year has. The rest, comments and all, is untouched."""
-    heading = f"[years.{year}.creel.schedule]"
-    earlier = rf"^{re.escape(heading)}[ \t]*\n(?:(?!\[).*\n?)*"
-    lines = [heading, f"# {how}"]
-    for date, day in schedule.items():
-        times, locations = (
-            json.dumps([f"{time:%H:%M}" for time in day.count_times]),
-            json.dumps(day.locations, ensure_ascii=False),
-        )
-        lines.append(f"{date} = {{ count_times = {times}, locations = {locations} }}")
-    return re.sub(earlier, "", text, flags=re.MULTILINE).rstrip() + "\n\n" + "\n".join(lines) + "\n"
+    """The study file with this schedule in place of any that the year has, and every other key as it was.
+
+    Comments and layout are kept too, unless the file is laid out so that only writing it afresh will do.
+    """
+    season, keys = parse_study(text).season, tomllib.loads(text)
+    # A year's schedule adds to the file's general one, so the year's days must leave that too.
+    general = keys.get("creel", {}).get("schedule", {})
+    stale = [date for date in general if season.year_of(dt.date.fromisoformat(date[:10])) == year]
+    for date in stale:
+        del general[date]
+    creel = keys.setdefault("years", {}).setdefault(str(year), {}).setdefault("creel", {})
+    creel.pop("schedule", None)
+    afresh = tomli_w.dumps(keys)
+
+    lines = [f"[years.{year}.creel.schedule]", f"# {how}"]
+    for day, plan in schedule.items():
+        times = json.dumps([f"{time:%H:%M}" for time in plan.count_times])
+        locations = json.dumps(plan.locations, ensure_ascii=False)
+        lines.append(f"{day} = {{ count_times = {times}, locations = {locations} }}")
+    table = "\n\n" + "\n".join(lines) + "\n"
+    edited, afresh = _without_schedule(text, year, stale).rstrip() + table, afresh.rstrip() + table
+    with suppress(tomllib.TOMLDecodeError):
+        if _filled(tomllib.loads(edited)) == _filled(tomllib.loads(afresh)):
+            return edited
+    return afresh
+
+
+def _without_schedule(text: str, year: int, stale: list[str]) -> str:
+    """A guess from the file's lines, which the caller checks. Only the schedule's own comment goes with it."""
+    kept, table, going = [], "", False
+    for line in text.splitlines():
+        if heading := re.fullmatch(r"\s*\[\[?([^\[\],]+)\]\]?\s*(#.*)?", line):
+            table = re.sub(r"""[\s"']""", "", heading[1])
+            going = f"{table}.".startswith((f"years.{year}.creel.schedule.", *(f"creel.schedule.{d}." for d in stale)))
+        is_remark = line.lstrip().startswith("#") and not line.startswith("# Drawn with seed")
+        is_stale = table == "creel.schedule" and line.lstrip(" \t\"'").startswith(tuple(stale))
+        if is_remark or not (going or is_stale):
+            kept.append(line)
+    return "\n".join(kept)
+
+
+def _filled(keys: dict[str, Any]) -> dict[str, Any]:
+    """Without an emptied general schedule, which means the same as none."""
+    return keys | {"creel": {k: v for k, v in keys.get("creel", {}).items() if (k, v) != ("schedule", {})}}
 
 
 def described_day(study: Study, date: dt.date) -> str:

@@ -11,7 +11,7 @@ from forms.fields import Reading, as_text
 from forms.form import Form
 from forms.lookup import Stored
 from forms.summaries import shown
-from forms.wording import did_you_mean, quoted
+from forms.wording import did_you_mean, listed, quoted
 from sync.store import Store
 from sync.store.records import Records
 from sync.transport.outcome import Progress, no_progress
@@ -35,9 +35,12 @@ def matching(
     lexer = shlex.shlex(terms, posix=True)
     lexer.whitespace_split, lexer.quotes, lexer.escape, lexer.commenters = True, '"', "", ""
     try:
-        tests = [_test(form, term) for term in lexer]
+        words = list(lexer)
     except ValueError:
         raise Refusal("The filter has a quotation mark with no partner.") from None
+    if any(word in _COMPARISONS or word[:1] in ("=", "<", ">") for word in words):
+        raise Refusal("In the filter, write a comparison with no spaces, such as length_mm>900.")
+    tests = [_test(form, word) for word in words]
     records = Records(store)
     total = records.count(form.name)
     for done, record in enumerate(records.between(form.name, *(store.study.season.whole_year(year) if year else ()))):
@@ -63,7 +66,8 @@ def _test(form: Form, term: str) -> Callable[[Stored], bool]:
 
     name, sign, text = parts.groups()
     if name not in form.fields:
-        raise Refusal(f"{form.name} has no field {name}.{did_you_mean(name, form.fields)}")
+        hint = did_you_mean(name, form.fields) or f" Its fields are {listed(form.fields, 'and', len(form.fields))}."
+        raise Refusal(f"{form.name} has no field {name}.{hint}")
     try:
         value = form.fields[name].read(text, Reading(form.study))
     except ValueError as reason:
@@ -73,4 +77,6 @@ def _test(form: Form, term: str) -> Callable[[Stored], bool]:
         return lambda record: _COMPARISONS[sign](record[name], wanted)
     if wanted is None:
         raise Refusal(f"In the filter, {name}{sign} needs a value.")
-    return lambda record: record[name] is not None and _COMPARISONS[sign](record[name], wanted)
+    # A record from another version of the study can hold text where a number belongs.
+    kinds = (str,) if isinstance(wanted, str) else (int, float)
+    return lambda record: isinstance(record[name], kinds) and _COMPARISONS[sign](record[name], wanted)

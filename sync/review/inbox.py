@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from forms.errors import Refusal
-from sync.batches import LARGEST_BATCH, BadBatch, batch_id, open_batch
+from forms.wording import counted
+from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of
 from sync.merge import Merged, merge
 from sync.receipts import open_receipt
@@ -19,7 +20,7 @@ from sync.store.ledger import Entry, ledger
 from sync.store.records import current_values, date_of
 from sync.transport.bundle import is_bundle, pieces_of
 from sync.transport.folder import files_in, sync_folder
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress
+from sync.transport.outcome import Cancelled, Intake, Outcome, Progress, no_progress
 from sync.verdicts import Verdict
 
 
@@ -30,92 +31,160 @@ class Preview:
     """For each form, how many records would be `added`, `changed` and `voided`."""
     flags: list[Flag] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    held: int = 0
+
+
+@dataclass
+class Merge(Outcome):
+    answered: list[Path] = field(default_factory=list)
+    """The folders that now hold the receipts."""
 
 
 def preview(store: Store, sources: Sequence[Path], progress: Progress = no_progress) -> Preview:
     """What merging would add, change and flag. The store is left as it is."""
-    log.seal_unsent(store)
     outcome, after, flags_after = Outcome(), {}, []
     dates: set[dt.date] = set()
     with rehearsal(store):
-        last = store.database.value("SELECT max(number) FROM _batches")
-        held = [n for (n,) in store.database.query("SELECT number FROM _batches WHERE verdict <> 'applied'")]
-        _take_in(store, sources, outcome, progress)
+        log.seal_unsent(store)
+        study, applied = store.office.study_text, _applied(store)
+        troubles = _take_in(store, sources, outcome, progress)
         batches = ledger(store, most=outcome.received) if outcome.received else []
-        # A new office batch can release batches that were held before.
-        rows = store.database.query("SELECT DISTINCT form, record FROM _changes WHERE batch > ?", [last])
-        rows += store.database.query_each("SELECT DISTINCT form, record FROM _changes WHERE batch IN (...)", held)
+        # A new office batch can release batches that were held before, or withdraw some that were applied.
+        sql = "SELECT DISTINCT form, record FROM _changes WHERE batch IN (...)"
         touched = defaultdict(set)
-        for form, record in rows:
-            if form in store.forms:
-                touched[form].add(record)
+        for form, record in store.database.query_each(sql, applied ^ _applied(store)):
+            touched[form].add(record)
         after = _states(store, touched, dates)
         flags_after = [*store_flags(store), *flags_on(store, dates, progress)]
+        if store.office.study_text != study:
+            outcome.notes.append("It brings a new version of the study, which may flag other records too.")
     with store.snapshot():
         before = _states(store, touched, set())
         flags = newly_raised([*store_flags(store), *flags_on(store, dates, progress)], flags_after)
 
     effects: dict[str, Counter[str]] = defaultdict(Counter)
-    for key, now in after.items():
-        if (was := before.get(key)) != now and (was or now):
-            effects[key[0]]["voided" if not now else "changed" if was else "added"] += 1
-    return Preview(batches, dict(effects), flags, outcome.problems)
+    for key in {**after, **before}:
+        if (was := before.get(key)) != (now := after.get(key)):
+            effects[key[0]]["voided" if now is None else "added" if was is None else "changed"] += 1
+    problems = [problem for found in troubles.values() for problem in found]
+    return Preview(batches, dict(effects), flags, problems, outcome.notes, outcome.held)
 
 
-def merge_all(store: Store, sources: Sequence[Path], progress: Progress = no_progress) -> Outcome:
-    """Merge everything or, if stopped, nothing. Each folder then gets its receipts and the batches that it lacks."""
-    log.seal_unsent(store)
-    outcome = Outcome()
-    with store.transaction():
-        _take_in(store, sources, outcome, progress)
-    for folder in filter(Path.is_dir, sources):
+def merge_all(
+    store: Store,
+    sources: Sequence[Path],
+    progress: Progress = no_progress,
+    *,
+    previewed: Collection[str] | None = None,
+    new_folder: Path | None = None,
+) -> Merge:
+    """Merge everything or, if stopped, nothing. Each folder then gets its receipts and the batches that it lacks.
+
+    Given the batches that were `previewed`, it merges just those or refuses. `new_folder` is made on a fresh stick.
+    """
+    outcome = Merge()
+    try:
+        with store.transaction():
+            log.seal_unsent(store)
+            troubles = _take_in(store, sources, outcome, progress)
+            taken = {entry.batch for entry in ledger(store, most=outcome.received)} if outcome.received else set()
+            if previewed is not None and (taken - set(previewed) or log.lacking(store, previewed)):
+                raise Refusal("The files have changed or gone since you looked, so nothing was merged. Look again.")
+            progress("Saving", 0, 0)
+    except Cancelled:
+        raise Cancelled("Stopped. Nothing was merged.") from None
+    folders = (_place_to_answer(store, source) for source in sources if source.is_dir())
+    for folder in dict.fromkeys(filter(None, (*folders, new_folder))):
         try:
             answer = sync_folder(store, folder)
         except Refusal as refusal:
-            outcome.problems.append(str(refusal))
-        else:
-            outcome.sent += answer.sent
-            outcome.notes += answer.notes
-            # The folder's own account of its files replaces the earlier one, since it may have mended some.
-            outcome.problems = [
-                p for p in outcome.problems if not p.startswith(str(folder)) or ".bundle" in p
-            ] + answer.problems
+            answer = Outcome(problems=[str(refusal)])
+        outcome.sent += answer.sent
+        outcome.received += answer.received
+        outcome.changes_received += answer.changes_received
+        outcome.held += answer.held
+        outcome.notes += answer.notes
+        outcome.problems += answer.problems
+        # The folder's own account of its batches replaces the earlier one, since it may have mended some.
+        for path in [p for p in troubles if p.is_relative_to(folder) and p.suffix.lower() == ".batch"]:
+            del troubles[path]
+        if _has_receipts(store, folder):
+            outcome.answered.append(folder)
+    outcome.problems += [problem for found in troubles.values() for problem in found]
     return outcome
 
 
-def _take_in(store: Store, sources: Sequence[Path], outcome: Outcome, progress: Progress) -> None:
-    files = [
-        file
-        for source in sources
-        for file in (files_in(source, (".batch", ".bundle")) if source.is_dir() else [source])
-    ]
+def _place_to_answer(store: Store, folder: Path) -> Path | None:
+    """Where the tablets will look. A folder of e-mailed bundles is no stick, and gets no copy of the project."""
+    own = folder / f"fieldapp-{store.project[:8]}"
+    if own.is_dir() and not (folder / "batches").is_dir():
+        return own
+    return None if any(files_in(folder, ".bundle")) and not any(files_in(folder, ".batch")) else folder
+
+
+def _has_receipts(store: Store, folder: Path) -> bool:
+    receipts = {folder / "receipts" / f"{r.device}.receipt": r.content for r in delivery.best_receipts(store)}
+    try:
+        return bool(receipts) and all(read_at_most(path, len(c)) == c for path, c in receipts.items())
+    except OSError:
+        return False
+
+
+def _applied(store: Store) -> set[int]:
+    return {number for (number,) in store.database.query("SELECT number FROM _batches WHERE verdict = 'applied'")}
+
+
+def _take_in(store: Store, sources: Sequence[Path], outcome: Outcome, progress: Progress) -> dict[Path, list[str]]:
+    """Every sound piece is taken. Returns what is wrong with each file."""
+    found = (files_in(source, (".batch", ".bundle")) if source.is_dir() else [source] for source in sources)
+    files = list(dict.fromkeys(file for some in found for file in some))
     intakes = {route: Intake(store, route, outcome) for route in (log.Route.FOLDER, log.Route.BUNDLE)}
-    receipts = []
+    troubles: dict[Path, list[str]] = {path: [] for path in files}
+    receipts, foreign = [], []
     for done, path in enumerate(files):
-        progress("Reading", done, len(files))
         intake = intakes[log.Route.BUNDLE if is_bundle(path) else log.Route.FOLDER]
-        try:
-            for content in _contents(path, outcome.problems):
+        for content in _contents(path, troubles[path]):
+            progress("Reading", done, len(files))
+            try:
                 if content.startswith(b"fieldapp-receipt"):
                     receipts.append(open_receipt(content, store.project))
                 elif log.lacking(store, [batch_id(content)]):
                     intake.add(open_batch(content, store.project))
-        except (BadBatch, ValueError, OSError) as error:
-            outcome.problems.append(
-                f"{path} cannot be merged: {reason_of(error) if isinstance(error, OSError) else error}."
-            )
+            except ForeignBatch:
+                foreign.append(path)
+                break
+            except (BadBatch, ValueError) as reason:
+                problem = f"{'Part of ' * is_bundle(path)}{path} cannot be merged: {reason}."
+                troubles[path] += [problem] * (problem not in troubles[path])
     for intake in intakes.values():
         intake.flush()
     delivery.take_receipts(store, receipts)
+    for folder, paths in _by_source(sources, foreign).items():
+        others = f"{folder} has {counted(len(paths), 'file')} of another project, which cannot be merged."
+        troubles[paths[0]].append(others if folder.is_dir() else f"{folder} belongs to another project.")
     new = ledger(store, most=outcome.received) if outcome.received else []
     outcome.held = sum(entry.result not in (Verdict.APPLIED, Verdict.REFUSED) for entry in new)
+    if newer := sum(entry.result == Verdict.NEWER_FORMAT for entry in new):
+        batches = counted(newer, "batch is", "batches are")
+        outcome.notes.append(f"{batches} from a newer fieldapp, and kept unapplied until you upgrade.")
+    return troubles
+
+
+def _by_source(sources: Sequence[Path], files: list[Path]) -> dict[Path, list[Path]]:
+    return {source: own for source in sources if (own := [file for file in files if file.is_relative_to(source)])}
 
 
 def _contents(path: Path, problems: list[str]) -> Iterator[bytes]:
-    if is_bundle(path):
-        yield from pieces_of(path, problems)
-    else:
-        yield read_at_most(path, LARGEST_BATCH)
+    try:
+        if is_bundle(path) or path.suffix.lower() == ".bundle":
+            yield from pieces_of(path, problems)
+        else:
+            yield read_at_most(path, LARGEST_BATCH)
+    except Refusal as refusal:
+        problems.append(str(refusal))
+    except OSError as error:
+        problems.append(f"{path} cannot be read: {reason_of(error)}.")
 
 
 def _states(store: Store, records: dict[str, set[str]], dates: set[dt.date]) -> dict[tuple[str, str], int | None]:
@@ -134,7 +203,7 @@ def _states(store: Store, records: dict[str, set[str]], dates: set[dt.date]) -> 
 
     states: dict[tuple[str, str], int | None] = {}
     for form, ids in records.items():
-        for id, changes in store.changes_of(form, ids).items():
+        for id, changes in store.changes_of(form, ids).items() if form in store.forms else ():
             record = merge(changes)
             states[form, id] = digest(record) if record.applied and not record.void else None
             if date := date_of(current_values(store, store.forms[form], record).get("date")):

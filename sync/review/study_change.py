@@ -1,16 +1,21 @@
 """What publishing an edited study would change."""
 
+import datetime as dt
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from forms.catalogue import checked_study
+from forms.study import Study
+from forms.wording import counted
+from sync.office import STUDY_RECORD
 from sync.review.rehearsal import newly_raised, rehearsal
 from sync.review.season import season_flags
+from sync.roles import STUDY
 from sync.store import Store, governing
 from sync.store.flags import Flag
-from sync.store.records import Records
+from sync.store.records import Records, date_of
 from sync.transport.outcome import Progress, no_progress
 
 
@@ -29,21 +34,52 @@ class StudyChange:
     newly_flagged: list[Flag]
     cleared: int
     """How many flags would go."""
+    warnings: list[str]
+    is_needed: bool
+    """Whether publishing does anything. Even the study in force is needed, to settle a rival version."""
 
 
 def study_change(store: Store, text: str, source: str, progress: Progress = no_progress) -> StudyChange:
     """Check a study, and compare it with the one in force over every open season. The store is left as it is."""
     checked_study(text, source)
-    current = store.office.study_text
+    current, old = store.office.study_text, store.study
+    is_needed = text != current or bool(store.merged(STUDY, STUDY_RECORD).conflicts)
     years = [year for year in Records(store).seasons() if str(year) not in store.office.closed_seasons]
     before = [flag for year in years for flag in season_flags(store, year, progress)]
     after: list[Flag] = []
+    warnings: list[str] = []
     with rehearsal(store):
         governing.publish_text(store, text)
         after = [flag for year in years for flag in season_flags(store, year, progress)]
-    return StudyChange(
-        text, current, differences(current, text), newly_raised(before, after), len(newly_raised(after, before))
-    )
+        warnings += _schedule_warnings(store, old)
+    if _has_comments(current) and not _has_comments(text):
+        warnings.append("The new file has none of the present one's comments. Save a copy first if you want them.")
+    raised, cleared = newly_raised(before, after), len(newly_raised(after, before))
+    return StudyChange(text, current, differences(current, text), raised, cleared, warnings, is_needed)
+
+
+def _has_comments(text: str) -> bool:
+    return any(line.startswith("#") and not line.startswith("# Drawn with seed") for line in text.splitlines())
+
+
+def _schedule_warnings(store: Store, old: Study) -> Iterator[str]:
+    """A schedule decides which counts the estimator uses, in closed seasons too."""
+
+    def drawn(study: Study, year: int) -> set[dt.date]:
+        return {date for date in study.in_year(year).creel.schedule if study.season.year_of(date) == year}
+
+    new = store.study
+    for year in sorted({*old.years, *new.years, *map(new.season.year_of, {*old.creel.schedule, *new.creel.schedule})}):
+        before, after = drawn(old, year), drawn(new, year)
+        if before and not after:
+            yield f"The creel schedule of {year} would be removed."
+        elif before != after and "creel_count" in store.forms:
+            days = {date_of(count["date"]) for count in Records(store).in_season("creel_count", year)}
+            if lost := days - after:
+                yield (
+                    f"{year} already has counts on {counted(len(lost), 'day')} that this schedule does not draw. "
+                    "The creel estimate would leave those days out, unless it is run with scheduled_only=false."
+                )
 
 
 def differences(before: str, after: str) -> list[Difference]:

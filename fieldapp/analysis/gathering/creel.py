@@ -23,7 +23,7 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
     records = season.take("creel_count")
     records = season.keep(records, lambda count: season.study.creel.day_type(day(count)), "on closed days")
     records = season.keep(records, lambda count: day(count) in days, "outside the dates of the survey")
-    records = _as_scheduled(season, settings, records)
+    records = _as_scheduled(season, settings, records, set(days))
     counts = whole_counts(season, records)
     dates = {count.date for count in counts}
     covered = calendar(season, days, dates, start, end)
@@ -48,13 +48,13 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
     return creel.Inputs(calendar=covered, counts=counts, interviews=interviews, catches=catches)
 
 
-def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored]) -> list[Stored]:
+def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored], days: set[dt.date]) -> list[Stored]:
     """Only days that were drawn at random can stand for the days that were not."""
     schedule = {date for date in season.study.creel.schedule if season.first <= date <= season.last}
     counted_on = set(map(day, counts))
     if not schedule or not counted_on:
         return counts
-    if missed := {date for date in schedule - counted_on if date < max(counted_on)}:
+    if missed := {date for date in (schedule & days) - counted_on if date < max(counted_on)}:
         season.notes.append(f"The schedule has {spans(missed)}, with no count. Such a day counts as not sampled.")
     if not settings.scheduled_only:
         return counts

@@ -6,6 +6,7 @@ from fieldapp.desktop.review.desk_page import DeskPage, river_time
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label, Message
 from fieldapp.desktop.widgets.flow import Row
+from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.table import Cell, Table
 from forms.wording import counted, listed
 from sync.store import governing
@@ -81,7 +82,10 @@ class BatchesPage(DeskPage):
             f"{number:,} to {forms[form].title.lower() if form in forms else form.lstrip('_')}"
             for form, number in contents.items()
         )
-        self.detail.say(f"Its changes: {listed(kinds, 'and')}." if contents else "")
+        if entry and entry.result == Verdict.NEWER_FORMAT:
+            self.detail.say("A newer fieldapp made this batch. Upgrade, and it will apply by itself.")
+        else:
+            self.detail.say(f"Its changes: {listed(kinds, 'and')}." if contents else "")
         self.accept_button.setEnabled(bool(self._undecided()))
         self.refuse_button.setEnabled(any(entry.result != Verdict.REFUSED for entry in self._undecided()))
 
@@ -93,9 +97,10 @@ class BatchesPage(DeskPage):
 
         entries = self._undecided()
         batches = counted(len(entries), "batch", "batches")
-        self.act(
-            decide,
-            f"Accepted {batches}."
-            if accept
-            else f"Refused {batches}. A refused batch is kept, and can still be accepted.",
-        )
+        if accept:
+            changes = counted(sum(entry.changes for entry in entries), "change")
+            devices = listed(dict.fromkeys(entry.device for entry in entries), "and")
+            text = f"This applies {changes} from {devices}, here and on every device that syncs."
+            ask(self, f"Accept {batches}?", text, "Accept", lambda: self.act(decide, f"Accepted {batches}."))
+        else:
+            self.act(decide, f"Refused {batches}. A refused batch is kept, and can still be accepted.")

@@ -1,10 +1,12 @@
 """Browsing, filtering and exporting any form."""
 
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from fieldapp.desktop.office.choices import renewed
 from fieldapp.desktop.review.desk_page import DeskPage
 from fieldapp.desktop.review.record import RecordPage
 from fieldapp.desktop.review.record_table import fill_with_records
@@ -23,33 +25,36 @@ from sync.store.exporting import export_columns, export_row
 from sync.transport.outcome import Progress
 
 MOST_SHOWN = 2000
+_ALL = "all"
 
 
 class BrowsePage(DeskPage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        forms = session.records.forms
-        self.form = ChoiceInput("Form", {name: form.title for name, form in forms.items()}, keeps_value=True, most=20)
-        self.form.set_value(max(forms, key=session.records.count))
-        self.season = self.season_choice()
+        self.form, self.season = self._form_choice(), self._season_choice()
         self.filter = TextInput("Filter, such as: sex=F length_mm>900 crew=01 Riverbend", "line")
         self.table, self.count = Table("Records"), Label("", "quiet", wrap=False)
         self.open_button, self.export_button = Button("Open", self._open), Button("Export as CSV…", self._export)
         for choice in (self.form, self.season):
-            choice.edited.connect(self.entered)
-        self.filter.finished.connect(self.entered)
+            choice.edited.connect(self._find)
+        self.filter.finished.connect(self._find)
         self.table.opened.connect(self._open)
         self.table.moved.connect(lambda: self.open_button.setEnabled(self.table.current() is not None))
-        self._shown_form = self.form.value()
+        self._shown = self._asked()
+        self._rows = Row(self.form), Row(Caption(), self.filter, Button("Find", self._find), self.season)
         self.lay_out(
-            Row(self.form),
-            Row(Caption(), self.filter, Button("Find", self.entered), self.season),
+            *self._rows,
             (self.table, 1),
             self.job,
             Row(self.open_button, self.export_button, self.count),
         )
 
     def entered(self) -> None:
+        self.form = renewed(self._rows[0], 0, self.form, self._form_choice(), self._find)
+        self.season = renewed(self._rows[1], 3, self.season, self._season_choice(), self._find)
+        self._find()
+
+    def _find(self) -> None:
         def find(store: Store, progress: Progress) -> tuple[list[Stored], int]:
             with store.snapshot():
                 found = matching(store, asked[0], asked[1], asked[2], progress)
@@ -58,26 +63,59 @@ class BrowsePage(DeskPage):
 
         def show(found: tuple[list[Stored], int]) -> None:
             records, total = found
-            self._shown_form = asked[0]
             fill_with_records(self.table, self.session.records.forms[asked[0]], records)
             more = f". The first {MOST_SHOWN:,} are shown and sorted; an export has them all" * (total > MOST_SHOWN)
             self.count.setText(f"  {counted(total, 'record')}{more}.")
 
-        asked: tuple[str, int, str] = self._asked()
-        self.job.run(find, show)
+        asked: tuple[str, int | None, str] = self._asked()
+        # If the search is refused or stopped, the answer to an earlier one must not pass for its own.
+        if self.job.run(find, show) and asked != self._shown:
+            self._shown = asked
+            self.table.fill(self.table.columns, ())
+            self.count.setText("")
 
-    def _asked(self) -> tuple[str, int, str]:
-        return self.form.value(), int(self.season.value()), self.filter.value()
+    def _form_choice(self) -> ChoiceInput:
+        records = self.session.records
+        titles = {name: form.title for name, form in records.forms.items()}
+        choice = ChoiceInput("Form", titles, keeps_value=True, most=len(titles))
+        choice.set_value(max(titles, key=records.count))
+        return choice
+
+    def _season_choice(self) -> ChoiceInput:
+        """Only `All` finds a record that has no date."""
+        usual = self.season_choice()
+        usual.deleteLater()
+        seasons = {**{year: year for year in usual.buttons}, _ALL: "All"}
+        choice = ChoiceInput("Season", seasons, keeps_value=True, most=len(seasons))
+        choice.set_value(usual.value())
+        return choice
+
+    def _asked(self) -> tuple[str, int | None, str]:
+        season = self.season.value()
+        return self.form.value(), None if season == _ALL else int(season), self.filter.value()
 
     def _open(self) -> None:
         if id := self.table.current():
-            self.opens.emit(RecordPage(self.session, self._shown_form, id))
+            self.opens.emit(RecordPage(self.session, self._shown[0], id))
 
     def _export(self) -> None:
-        def export(store: Store, progress: Progress) -> None:
+        def export(store: Store, progress: Progress) -> int:
+            def rows() -> Iterator[Stored]:
+                nonlocal written
+                for record in matching(store, *asked, progress):
+                    written += 1
+                    yield record
+
+            written = 0
             with store.snapshot(), exporting(Path(file)) as stream:
-                write_csv(stream, export_columns(store, asked[0]), map(export_row, matching(store, *asked, progress)))
+                write_csv(stream, export_columns(store, asked[0]), map(export_row, rows()))
+            return written
+
+        def exported(written: int) -> None:
+            which = f" that match {asked[2].strip()}" * bool(asked[2].strip())
+            self.job.message.say(f"Wrote {counted(written, 'record')}{which} to {file}.", "good")
 
         asked = self._asked()
-        if file := QFileDialog.getSaveFileName(self, "Export", f"{asked[0]}-{asked[1]}.csv", "CSV files (*.csv)")[0]:
-            self.job.run(export, lambda _: self.job.message.say(f"Wrote {file}.", "good"), writes=True)
+        name = f"{asked[0]}-{asked[1] or _ALL}.csv"
+        if file := QFileDialog.getSaveFileName(self, "Export", name, "CSV files (*.csv)")[0]:
+            self.job.run(export, exported, writes=True)

@@ -3,9 +3,11 @@
 import re
 import socket
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from PySide6.QtWidgets import QFileDialog
 
+from fieldapp.desktop.office.choices import renewed
 from fieldapp.desktop.review.desk_page import DeskPage, river_time
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Caption, Message
@@ -22,6 +24,7 @@ from sync.roles import Role
 from sync.store import Store, days, governing
 from sync.store.backup import back_up
 from sync.store.ledger import Standing, standings
+from sync.transport.addresses import is_loopback
 from sync.transport.outcome import Progress
 
 _REACH = {"127.0.0.1": "This computer", "0.0.0.0": "The network"}
@@ -45,12 +48,13 @@ class DevicesPage(DeskPage):
         self.season.edited.connect(self._show_choice)
         self.backup_button = Button("Back up to…", self._back_up)
         server = Row(self.reach, self.port, self.server_button, self.server_state)
+        self._season_row = Row(self.season, self.season_button)
         self.lay_out(
             Row(self.enrol_button, self.revoke_button),
             (self.table, 1),
             self.job,
             server,
-            Row(self.season, self.season_button),
+            self._season_row,
             Row(Caption("Store"), self.backup_button),
         )
         if not session.store.is_central:
@@ -77,6 +81,7 @@ class DevicesPage(DeskPage):
             )
 
         session = self.session
+        self.season = renewed(self._season_row, 0, self.season, self.season_choice(), self._show_choice)
         columns = ("Name", "Role", "State", "Last heard from", "Batches", "Held", "Gaps", "Id")
         self.table.fill(columns, ((device.id, row(device)) for device in standings(session.store)))
         self._show_choice()
@@ -94,20 +99,27 @@ class DevicesPage(DeskPage):
 
     def _address(self) -> str:
         server = self.session.server
-        return (
-            server.url.replace("0.0.0.0", socket.gethostname()) if server else self.session.keeper.get("enrol_url", "")
-        )
+        return server.url.replace("0.0.0.0", socket.gethostname()) if server else ""
+
+    def _address_for_tablets(self) -> str:
+        """A server for this computer alone has an address that would lead a tablet to itself."""
+        if (address := self._address()) and not is_loopback(urlsplit(address).hostname or ""):
+            return address
+        return str(self.session.keeper.get("enrol_url", ""))
 
     def _enrol(self) -> None:
         def enrol() -> None:
             if not name.value().strip():
                 raise Refusal("Give the device a name that people will know it by.")
             suggested = f"{re.sub(r'[^A-Za-z0-9]+', '-', name.value()).strip('-') or 'device'}.setup"
-            if not (file := QFileDialog.getSaveFileName(self, "Save the set-up file, for a stick", suggested)[0]):
+            # An existing file may be another device's only key. It is never replaced, so that is not offered.
+            title, options = "Save the set-up file, for a stick", QFileDialog.Option.DontConfirmOverwrite
+            if not (file := QFileDialog.getSaveFileName(self, title, suggested, options=options)[0]):
                 raise Refusal("Nothing was enrolled, since the set-up file was not saved.")
             enrolment.enroll(
                 self.session.store, name.value(), Role(role.value()), address.value().strip() or None, Path(file)
             )
+            self.session.changed()
             self.session.keeper.put("enrol_url", address.value().strip())
             self.job.message.say(f"Enrolled. Open fieldapp on that device and give it {Path(file).name}, once.", "good")
 
@@ -117,7 +129,7 @@ class DevicesPage(DeskPage):
         )
         role = ChoiceInput("Role", {role.value: role.capitalize() for role in Role}, keeps_value=True)
         role.set_value(Role.TECHNICIAN.value)
-        address.set_value(self._address())
+        address.set_value(self._address_for_tablets())
         self.opens.emit(
             Prompt(
                 "Enrol a device",
@@ -131,7 +143,7 @@ class DevicesPage(DeskPage):
     def _ask_to_revoke(self) -> None:
         store = self.session.store
         device = store.office.devices[self.table.current()]
-        text = "What is merged already stays. Anything more from it will be held. This cannot be undone."
+        text = "Merge its sticks first: what is merged stays, and anything more from it is held. This cannot be undone."
         ask(
             self,
             f"Revoke {device.name}?",
@@ -153,10 +165,14 @@ class DevicesPage(DeskPage):
             session.server = Server(session.store.database.location, self.reach.value(), port).start()
             session.keeper.put("server", [self.reach.value(), str(port)])
 
+        def stop(store: Store, progress: Progress) -> None:
+            if session.server:
+                session.server.stop()
+                session.server = None
+
         session = self.session
-        if server := session.server:
-            session.server = None
-            self.job.run(lambda store, _: server.stop(), lambda _: self.entered(), writes=True)
+        if session.server:
+            self.job.run(stop, lambda _: self.entered(), writes=True)
         else:
             self.act(start)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
+from fieldapp.desktop.office.choices import renewed
 from fieldapp.desktop.office.estimate_plot import picture_of
 from fieldapp.desktop.review.desk_page import DeskPage, side_by_side
 from fieldapp.desktop.session import Session
@@ -22,6 +23,8 @@ from sync.transport.outcome import Progress
 
 if TYPE_CHECKING:
     from fieldapp.analysis.runs import Run
+
+_KINDS = {"html": "Web pages (*.html)", "csv": "CSV files (*.csv)"}
 
 
 class EstimatesPage(DeskPage):
@@ -49,8 +52,9 @@ class EstimatesPage(DeskPage):
         )
         beside.setStretch(0, 1)
         beside.setStretch(2, 1)
+        self._choices = Row(self.method, self.season)
         self.lay_out(
-            Row(self.method, self.season),
+            self._choices,
             Row(Caption(), self.settings, self.approved_button, self.run_button),
             self.job,
             self.heading,
@@ -58,6 +62,9 @@ class EstimatesPage(DeskPage):
             Row(*self.save_buttons),
         )
         self._show(None)
+
+    def entered(self) -> None:
+        self.season = renewed(self._choices, 1, self.season, self.season_choice(), lambda: None)
 
     def _run(self) -> None:
         def estimate(store: Store, progress: Progress) -> "Run":
@@ -105,7 +112,7 @@ class EstimatesPage(DeskPage):
 
         run = self.run
         if run and (
-            file := QFileDialog.getSaveFileName(self, "Save", f"{run.method.name}-{run.year}.{kind}", f"(*.{kind})")[0]
+            file := QFileDialog.getSaveFileName(self, "Save", f"{run.method.name}-{run.year}.{kind}", _KINDS[kind])[0]
         ):
             text = (
                 as_csv(run.result)

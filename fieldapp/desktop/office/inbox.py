@@ -17,7 +17,8 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.table import Table
 from forms.wording import counted, listed
 from sync.review import inbox
-from sync.transport.outcome import Outcome
+from sync.store import Store
+from sync.transport.outcome import Progress
 
 _EFFECTS = ("added", "changed", "voided")
 _PROBLEMS_SHOWN = 4
@@ -28,6 +29,8 @@ class InboxPage(DeskPage):
         super().__init__(session)
         self.setAcceptDrops(True)
         self.sources: list[Path] = []
+        self._previewed: list[str] = []
+        self._new_folder: Path | None = None
         self.stick_buttons: list[Button] = []
         self._choices = Row(
             Button("Look for sticks", self.entered),
@@ -61,20 +64,27 @@ class InboxPage(DeskPage):
         self.look_at([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def look_at(self, sources: list[Path]) -> None:
-        if sources:
+        if sources and self.job.run(
+            lambda store, progress: inbox.preview(store, sources, progress), partial(self._show, sources=sources)
+        ):
             self._show(None)
-            self.job.run(
-                lambda store, progress: inbox.preview(store, sources, progress), partial(self._show, sources=sources)
-            )
+
+    def _look_at_stick(self, stick: sticks.Stick) -> None:
+        def look(store: Store, progress: Progress) -> tuple[inbox.Preview, list[Path], Path | None]:
+            # A bundle is usually copied to the top of a stick, beside the project's folder.
+            folder = stick.folder_for(store.project)
+            loose = sorted(path for path in stick.root.iterdir() if path.suffix.lower() in (".batch", ".bundle"))
+            sources = [folder] * folder.is_dir() + loose
+            return inbox.preview(store, sources, progress), sources, None if folder.is_dir() else folder
+
+        if self.job.run(look, lambda found: self._show(*found)):
+            self._show(None)
 
     def _found(self, found: list[sticks.Stick]) -> None:
         for button in self.stick_buttons:
             button.hide()
             button.deleteLater()
-        project = self.session.store.project
-        self.stick_buttons = [
-            Button(f"Stick {s.name[:24]}", partial(self.look_at, [s.folder_for(project)]), "confirm") for s in found
-        ]
+        self.stick_buttons = [Button(f"Stick {s.name[:24]}", partial(self._look_at_stick, s), "confirm") for s in found]
         for button in reversed(self.stick_buttons):
             self._choices.flow.insert(0, button)
 
@@ -86,11 +96,17 @@ class InboxPage(DeskPage):
         kinds = "Batches and bundles (*.batch *.bundle);;All files (*)"
         self.look_at(list(map(Path, QFileDialog.getOpenFileNames(self, "Batches or bundles", filter=kinds)[0])))
 
-    def _show(self, preview: inbox.Preview | None, sources: list[Path] | None = None) -> None:
+    def _show(
+        self, preview: inbox.Preview | None, sources: list[Path] | None = None, new_folder: Path | None = None
+    ) -> None:
         self.sources, shown, forms = sources or [], preview or inbox.Preview(), self.session.records.forms
+        self._previewed, self._new_folder = [entry.batch for entry in shown.batches], new_folder
         self.effects.fill(
             ("Form", "Added", "Changed", "Voided"),
-            ((n, (forms[n].title, *(c[e] for e in _EFFECTS))) for n, c in shown.effects.items()),
+            (
+                (name, (forms[name].title if name in forms else name, *(counts[effect] for effect in _EFFECTS)))
+                for name, counts in shown.effects.items()
+            ),
         )
         fill_with_batches(self.batches, self.session, shown.batches, brief=True)
         fill_with_flags(self.flags, self.session, shown.flags)
@@ -98,8 +114,9 @@ class InboxPage(DeskPage):
         self.flags_heading.setText(
             f"It would raise {counted(len(shown.flags), 'new flag')}" if preview else "New flags"
         )
-        self.merge_button.setEnabled(preview is not None)
-        self.merge_button.relabel("Merge" if shown.batches or not preview else "Write receipts")
+        can_answer = bool(new_folder) or any(map(Path.is_dir, self.sources))
+        self.merge_button.setEnabled(bool(shown.batches) or can_answer)
+        self.merge_button.relabel("Write receipts" if can_answer and not shown.batches else "Merge")
         if preview is None:
             self.heading.setText("Pick a stick, or drop files here. Nothing changes until you merge.")
             return
@@ -107,7 +124,9 @@ class InboxPage(DeskPage):
             f"{verb} {sum(c[e] for c in shown.effects.values()):,}"
             for verb, e in zip(("add", "change", "void"), _EFFECTS, strict=True)
         ]
-        names = listed((path.name or str(path) for path in self.sources), "and", 3)
+        names = listed((path.name or str(path) for path in self.sources), "and", 3) or "The stick"
+        held = [f"{counted(shown.held, 'batch', 'batches')} would be held, and not applied."] * bool(shown.held)
+        self.job.message.say(" ".join(held + shown.notes), "warning")
         self.heading.setText(
             f"{names}: merging would {listed(totals, 'and')} records." if shown.batches else f"{names}: nothing new."
         )
@@ -117,13 +136,18 @@ class InboxPage(DeskPage):
         self.problems.say("\n".join([*problems[:_PROBLEMS_SHOWN], *more]), "error")
 
     def _merge(self) -> None:
-        def merged(outcome: Outcome) -> None:
+        def merge(store: Store, progress: Progress) -> inbox.Merge:
+            return inbox.merge_all(store, sources, progress, previewed=previewed, new_folder=new_folder)
+
+        def merged(outcome: inbox.Merge) -> None:
             self._show(None)
             self._show_problems(outcome.problems)
-            carry_back = " The folder has the receipts: take it back to the crews." * any(map(Path.is_dir, sources))
-            self.job.message.say(
-                " ".join(outcome.summary()) + carry_back, "warning" if outcome.problems or outcome.held else "good"
-            )
+            lines = [*outcome.summary(), *outcome.notes[:_PROBLEMS_SHOWN]]
+            if outcome.answered:
+                lines.append("The folder has the receipts: take it back to the crews.")
+            elif outcome.received:
+                lines.append("No receipts were written. The crews get theirs at their next sync.")
+            self.job.message.say(" ".join(lines), "warning" if outcome.problems or outcome.held else "good")
 
-        sources = self.sources
-        self.job.run(lambda store, progress: inbox.merge_all(store, sources, progress), merged, writes=True)
+        sources, previewed, new_folder = self.sources, self._previewed, self._new_folder
+        self.job.run(merge, merged, writes=True)

@@ -1,6 +1,7 @@
 """Changing the study: load an edited file or draw a creel schedule, see what would change, and publish."""
 
 import random
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 from fieldapp.desktop.review.desk_page import DeskPage
 from fieldapp.desktop.review.problems import fill_with_flags
 from fieldapp.desktop.session import Session
-from fieldapp.desktop.widgets.basics import Button, Label
+from fieldapp.desktop.widgets.basics import Button, Label, Message
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import TextInput
 from fieldapp.desktop.widgets.prompt import Prompt
@@ -33,11 +34,13 @@ class StudyPage(DeskPage):
             Button("Save a copy to edit…", self._save),
             Button("Load an edited file…", self._load),
         )
+        self.warnings = Message()
         self.schedule_button = Button("Draw a creel schedule…", self._draw)
         self.publish_button = Button("Publish to the tablets", self._publish, "go")
         self.lay_out(
             Row(self.save_button, self.load_button, self.schedule_button),
             self.heading,
+            self.warnings,
             (self.differences, 3),
             self.flags_heading,
             (self.flags, 2),
@@ -50,7 +53,8 @@ class StudyPage(DeskPage):
         self.change, study = change, self.session.study
         self.differences.fill(("Key", "Now", "Would be"), ((d.key, d) for d in (change.differences if change else ())))
         fill_with_flags(self.flags, self.session, change.newly_flagged if change else [])
-        self.publish_button.setEnabled(bool(change and change.text != change.replaces))
+        self.publish_button.setEnabled(bool(change and change.is_needed))
+        self.warnings.say("\n⚠ ".join(change.warnings) if change else "", "warning")
         if change is None:
             self.heading.setText(f"In force: {study.name}, {study.river}. Nothing changes until you publish.")
             self.flags_heading.setText("Newly flagged records")
@@ -68,14 +72,18 @@ class StudyPage(DeskPage):
             )
 
     def _load(self) -> None:
-        if file := QFileDialog.getOpenFileName(self, "The edited study", filter="Study files (*.toml);;All files (*)")[
-            0
-        ]:
+        kinds = "Study files (*.toml);;All files (*)"
+        if file := QFileDialog.getOpenFileName(self, "The edited study", filter=kinds)[0]:
+            self._compare(lambda: read_study_text(Path(file)), Path(file).name)
+
+    def _compare(self, text: Callable[[], str], source: str) -> None:
+        if self.job.run(lambda store, progress: study_change(store, text(), source, progress), self._show):
             self._show(None)
-            self.job.run(
-                lambda store, progress: study_change(store, read_study_text(Path(file)), Path(file).name, progress),
-                self._show,
-            )
+
+    def entered(self) -> None:
+        """A sync may have brought another study."""
+        if self.change is None:
+            self._show(None)
 
     def _draw(self) -> None:
         def number(box: TextInput) -> int:
@@ -89,8 +97,7 @@ class StudyPage(DeskPage):
             # A file that is loaded and not yet published is the study that the schedule is drawn for.
             text = self.change.text if self.change else self.session.store.office.study_text
             text = scheduled_text(text, year, share=percent / 100, counts=counts, sites=sites, seed=seed)
-            self._show(None)
-            self.job.run(lambda store, progress: study_change(store, text, "The study", progress), self._show)
+            self._compare(lambda: text, "The study")
 
         study, today = self.session.study, self.session.today()
         year = study.season.year_of(today)

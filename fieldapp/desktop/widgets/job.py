@@ -35,8 +35,8 @@ class Job(QWidget):
 
     def run(
         self, work: Callable[[Store, Progress], _Result], done: Callable[[_Result], object], *, writes: bool = False
-    ) -> None:
-        """New work replaces earlier work, unless that writes: its outcome must be heard."""
+    ) -> bool:
+        """New work replaces earlier work, unless that writes: its outcome must be heard. Says whether it started."""
 
         def is_wanted() -> bool:
             return isValid(self) and self._task is task
@@ -47,6 +47,7 @@ class Job(QWidget):
             if is_wanted():
                 self._task = None
                 self._show(running=False)
+                self.message.say("")
                 tell()
 
         def progressed(stage: str, finished: int, total: int) -> None:
@@ -56,7 +57,8 @@ class Job(QWidget):
                 self.bar.setFormat(f"{stage} %v of %m")
 
         if self._task and self._writes:
-            return
+            self.message.say("Still working. Try that again when this has finished.", "warning")
+            return False
         self.stop()
         self._writes = writes
         self.bar.setRange(0, 0)
@@ -68,6 +70,7 @@ class Job(QWidget):
             lambda why: ended(lambda: self.message.say(why, "error")),
             progressed,
         )
+        return True
 
     def stop(self) -> None:
         """Work that only reads is dropped at once. Work that writes says itself whether it stopped in time."""
