@@ -100,5 +100,9 @@ def rules(store: Store, year: int | None) -> None:
 def pin(store: Store, remove: bool) -> None:
     """Set the PIN that this device's leader and office actions ask for."""
     store.require(Role.LEADER, "change its PIN")
-    set_pin(store, None if remove else asked_for("new PIN", "No PIN was given."))
+    new = None if remove else asked_for("new PIN", "No PIN was given.")
+    # A slip in unseen typing would lock the device for good.
+    if new and sys.stdin.isatty() and asked_for("new PIN again", "") != new:
+        raise Refusal("The two new PINs differ. Nothing was changed.")
+    set_pin(store, new)
     tell("Removed the PIN." if remove else "Set the PIN. It cannot be recovered, so keep a note of it elsewhere.")

@@ -167,18 +167,20 @@ class MainWindow(Shell):
     def _ask_for_desk(self) -> None:
         from fieldapp.desktop.review import desk
 
-        def open_desk() -> None:
+        def open_desk(name: str) -> None:
             session.reviewer = session.store.user = name
             self._desk_tabs = desk.tabs(session.store.role)
             self._start_afresh()
             self.show_page(next(iter(self._desk_tabs)))
 
         session = self.session
-        name = (self.page.person.value().strip() if isinstance(self.page, StartPage) else "") or login_name()
+        if not session.store.role.covers(Role.LEADER):
+            return
+        name = self.page.person.value().strip() if isinstance(self.page, StartPage) else ""
         if has_pin(session.store):
             self._pages.open_on_top(desk.unlock_prompt(session, name, open_desk))
         else:
-            open_desk()
+            open_desk(name or login_name())
 
     def _leave_desk(self) -> None:
         session, reviewer = self.session, self.session.reviewer

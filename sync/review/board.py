@@ -17,6 +17,7 @@ class Cell:
     flags: int
     missing: str = ""
     """What the study expects of the crew that day, and the store lacks."""
+    voided: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,12 @@ def board(store: Store, dates: list[dt.date], today: dt.date, page: slice = slic
         for form in store.forms:
             sql = f'SELECT DISTINCT crew FROM "{form}" WHERE date BETWEEN ? AND ? AND crew IS NOT NULL'
             crews.update(crew for (crew,) in store.database.query(sql, span))
+        # A day whose records were all voided must stay in sight, or they could not be restored.
+        sql = "SELECT crew, date FROM _notable WHERE date BETWEEN ? AND ? AND void = 1 AND crew IS NOT NULL"
+        voided = Counter((crew, date) for crew, date in store.database.query(sql, span))
+        crews.update(crew for crew, _ in voided)
         records = Records(store)
-        rows = [_row(store, records, crew, dates, today) for crew in sorted(crews)[page]]
+        rows = [_row(store, records, crew, dates, today, voided) for crew in sorted(crews)[page]]
         schedule = {date: made for date in dates if (made := _counts_made(records, study, date))}
     return Board(dates, rows, len(crews), schedule)
 
@@ -66,11 +71,18 @@ def nearest_date(store: Store, date: dt.date, direction: int) -> dt.date | None:
     return pick(filter(None, found), default=None)
 
 
-def _row(store: Store, records: Records, crew: str, dates: list[dt.date], today: dt.date) -> CrewRow:
+def _row(
+    store: Store, records: Records, crew: str, dates: list[dt.date], today: dt.date, voided: Counter[tuple[str, str]]
+) -> CrewRow:
     crew_days = [days.crew_day(store, date, crew) for date in dates]
     flags = Counter(flag.date for flag in record_flags(store, dates[0], dates[-1], crew))
     cells = [
-        Cell(day, flags[day.date.isoformat()], missing_from(records, day) if day.date <= today else "")
+        Cell(
+            day,
+            flags[day.date.isoformat()],
+            missing_from(records, day) if day.date <= today else "",
+            voided[crew, day.date.isoformat()],
+        )
         for day in crew_days
     ]
     worked = [day.date for day in crew_days if day.records]

@@ -11,8 +11,9 @@ from forms.problems import Problem
 from sync.changes import ACCEPTED, VOID, Change
 from sync.merge import Merged
 from sync.store import Store, editing
+from sync.store.history import ancestors
 from sync.store.records import Records
-from sync.transport.outcome import Progress, no_progress
+from sync.transport.outcome import Cancelled, Progress, no_progress
 
 
 def correct_many(
@@ -27,12 +28,14 @@ def correct_many(
 
     A fish follows its drift or interview to a new date or crew, so it is passed over when that is among the records.
     """
-    if not reason.strip():
-        raise Refusal("Say why, for whoever reads the record's history.")
+    _require_reason(reason)
     chosen, changed = {record.id for record in records}, 0
     with store.transaction():
         for done, record in enumerate(records):
-            progress("Correcting", done, len(records))
+            try:
+                progress("Correcting", done, len(records))
+            except Cancelled:
+                raise Cancelled("Stopped. Nothing was changed.") from None
             form = store.forms[record.form]
             inherited = form.parent.inherited if form.parent and record[form.parent.link] in chosen else ()
             own = {name: value for name, value in typed.items() if name in form.fields and name not in inherited}
@@ -45,6 +48,30 @@ def correct_many(
                 raise Refusal(f"Nothing was changed.{where} {' '.join(p.message for p in invalid.problems)}") from None
             changed += bool(result)
     return changed
+
+
+def void_many(store: Store, records: Sequence[Stored], reason: str, seen: Mapping[str, Merged]) -> None:
+    """Void all these records or, if one is no longer as it was `seen`, none."""
+    _require_reason(reason)
+    with store.transaction():
+        for record in records:
+            require_unchanged(store, record.form, record.id, seen[record.id])
+            editing.void(store, record.form, record.id, reason)
+
+
+def require_unchanged(store: Store, form: str, id: str, seen: Merged) -> None:
+    """A voiding or a restoring overrules every change in the store, so the person must have seen them all."""
+
+    def heads(record: Merged) -> set[str]:
+        return record.head_ids(name for name in record.heads if name == VOID or not name.startswith("_"))
+
+    if heads(store.merged(form, id)) != heads(seen):
+        raise Refusal("Nothing was changed, because someone else's change has just arrived. Look again first.")
+
+
+def _require_reason(reason: str) -> None:
+    if not reason.strip():
+        raise Refusal("Say why, for whoever reads the record's history.")
 
 
 @dataclass(frozen=True)
@@ -75,10 +102,10 @@ def conflict_in(store: Store, form_name: str, record_id: str, field: str) -> Con
         return None
     fields = [name for name in form.fields if name in form.with_partners({field})] or [field]
     sides = [Side(head, {name: head.fields.get(name) for name in fields}) for head in record.heads[field]]
-    if field not in record.conflicts:
+    if field in record.edited_while_voided:
         sides += [Side(record.heads[VOID][0], {VOID: True})]
 
-    shared = set.intersection(*(_ancestors(record, side.change) for side in sides))
+    shared = set.intersection(*(ancestors(record, side.change) for side in sides))
     earlier = {name: c.fields[name] for c in record.applied if c.id in shared for name in fields if name in c.fields}
     return Conflict(form_name, record_id, record, fields, sides, earlier)
 
@@ -86,10 +113,10 @@ def conflict_in(store: Store, form_name: str, record_id: str, field: str) -> Con
 def settle(store: Store, conflict: Conflict, side: Side, reason: str = "") -> None:
     """Choose one side. A rival value that arrived after the conflict was read stays in conflict."""
     reason = reason or f"Chose what {side.change.author} entered"
-    if side.values.get(VOID) is True:
-        editing.void(store, conflict.form, conflict.record, reason)
-    elif VOID in side.values:
-        editing.restore(store, conflict.form, conflict.record, reason)
+    if VOID in side.values:
+        with store.transaction():
+            require_unchanged(store, conflict.form, conflict.record, conflict.seen)
+            (editing.void if side.values[VOID] else editing.restore)(store, conflict.form, conflict.record, reason)
     else:
         typed = {name: as_text(value) for name, value in side.values.items()}
         editing.edit(store, conflict.form, conflict.record, typed, reason, seen=conflict.seen)
@@ -111,12 +138,3 @@ def keep_both(store: Store, one: Stored, other: Stored, reason: str = "Both are 
     with store.transaction():
         for record, twin in ((one, other), (other, one)):
             editing.accept(store, record.form, record.id, open_clashes(store, record, twin), reason)
-
-
-def _ancestors(record: Merged, change: Change) -> set[str]:
-    by_id, found, pending = {c.id: c for c in record.applied}, set[str](), list(change.replaces)
-    while pending:
-        if (id := pending.pop()) not in found:
-            found.add(id)
-            pending += by_id[id].replaces
-    return found

@@ -31,8 +31,8 @@ class DayReview:
     """What an approval would name."""
     since_approval: dict[str, set[str]]
     """For a day that was approved before, the fields of each record that have changed since."""
-    moved_away: int
-    """How many of the records approved then now belong to another day."""
+    moved_away: bool
+    """Whether any of the records approved then now belongs to another day."""
     season_lengths: dict[str, list[int]]
     """By species, the latest lengths of the season before this day."""
 
@@ -50,17 +50,7 @@ def review_day(store: Store, date: dt.date, crew: str) -> DayReview:
         current = days.day_changes(store, date, crew)
         reopened = bool(day.approved_changes) and day.state is not days.State.APPROVED
         unseen = current - day.approved_changes if reopened else frozenset()
-        since = {
-            id: fields
-            for id, record in merged.items()
-            if (
-                fields := {
-                    f
-                    for f, heads in record.heads.items()
-                    if (f == VOID or f[0] != "_") and any(h.id in unseen for h in heads)
-                }
-            )
-        }
+        since = _fields_set_by(merged, unseen)
         here = {change.id for record in merged.values() for change in record.applied}
         return DayReview(
             day,
@@ -73,9 +63,29 @@ def review_day(store: Store, date: dt.date, crew: str) -> DayReview:
             merged,
             current,
             since,
-            len(day.approved_changes - here) if reopened else 0,
+            reopened and bool(day.approved_changes - here),
             _season_lengths(store, date, records),
         )
+
+
+def arrivals(store: Store, before: DayReview, now: DayReview) -> dict[str, set[str]]:
+    """The fields of each record that anyone but this reviewer has set between two readings of a day."""
+    own = {
+        change.id
+        for record in now.merged.values()
+        for change in record.applied
+        if (change.device, change.author) == (store.device, store.user)
+    }
+    return _fields_set_by(now.merged, now.changes - before.changes - own)
+
+
+def _fields_set_by(records: dict[str, Merged], changes: frozenset[str]) -> dict[str, set[str]]:
+    found: dict[str, set[str]] = {}
+    for id, record in records.items():
+        for field, heads in record.heads.items():
+            if (field == VOID or not field.startswith("_")) and any(head.id in changes for head in heads):
+                found.setdefault(id, set()).add(field)
+    return found
 
 
 def _season_lengths(store: Store, date: dt.date, records: list[Stored]) -> dict[str, list[int]]:

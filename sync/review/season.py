@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sync.store import Store
-from sync.store.flags import Flag, record_flags
+from sync.store.flags import Flag, Kind, record_flags
 from sync.store.records import date_of
 from sync.transport.outcome import Progress, no_progress
 
@@ -23,6 +23,20 @@ def season_flags(
         )
         dates = filter(None, (date_of(date) for (date,) in store.database.query(sql, span * (len(store.forms) + 1))))
         return list(flags_on(store, dates, progress, with_accepted=with_accepted))
+
+
+def undated_flags(store: Store) -> list[Flag]:
+    """Records with no date that can be read. They are on no day and in no season, so nothing else shows them."""
+    message, flags = "It has no date that can be read, so it is on no crew day and in no estimate.", []
+    with store.snapshot():
+        for name, form in store.forms.items():
+            dates = store.database.query(f'SELECT DISTINCT date FROM "{name}" WHERE date IS NOT NULL')
+            odd = [date for (date,) in dates if not date_of(date)]
+            rows = store.database.query(f'SELECT id, crew FROM "{name}" WHERE date IS NULL')
+            rows += store.database.query_each(f'SELECT id, crew FROM "{name}" WHERE date IN (...)', odd)
+            why = f" Its {store.forms[form.parent.form].title.lower()} may not have arrived." if form.parent else ""
+            flags += [Flag(Kind.INVALID, name, id, "date", message + why, crew=crew) for id, crew in sorted(rows)]
+    return flags
 
 
 def flags_on(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from forms.fields import as_text
 from sync.changes import ACCEPTED, CONFIRMED, NOTE, VOID, Change
+from sync.merge import Merged
 from sync.store.records import full_id
 from sync.store.store import Store
 
@@ -29,16 +30,29 @@ def history_of(store: Store, form_name: str, record_id: str) -> list[Step]:
     steps = []
     for change in (*record.applied, *record.waiting):
         who = (change.time, change.author, store.office.name_of(change.device))
-        earlier = [by_id[id] for id in change.replaces if id in by_id]
+        earlier, forebears = [by_id[id] for id in change.replaces if id in by_id], ancestors(record, change)
         for name, value in change.fields.items():
             action, field, shown = _reading(change, name, value)
-            olds = (as_text(old.fields[name]) for old in earlier if name in old.fields and not name.startswith("_"))
+            # A change that is named for another field's sake may hold a value of this one that was long gone.
+            gone = {id for step in forebears if name in by_id[step].fields for id in by_id[step].replaces}
+            standing = (old for old in earlier if name in old.fields and old.id not in gone)
+            olds = (as_text(old.fields[name]) for old in standing if not name.startswith("_"))
             old = " | ".join(dict.fromkeys(olds))
             if old or shown or name.startswith("_"):
                 steps.append(
                     Step(*who, action if change.id in by_id else "waiting", field, old, shown, change.reason, change.id)
                 )
     return steps
+
+
+def ancestors(record: Merged, change: Change) -> set[str]:
+    """The ids of the applied changes that this one follows from."""
+    by_id, found, pending = {c.id: c for c in record.applied}, set[str](), list(change.replaces)
+    while pending:
+        if (id := pending.pop()) not in found and id in by_id:
+            found.add(id)
+            pending += by_id[id].replaces
+    return found
 
 
 def _reading(change: Change, name: str, value: object) -> tuple[str, str, str]:

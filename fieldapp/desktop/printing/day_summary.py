@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fieldapp.desktop.printing.paper import TOP, pdf
 from fieldapp.desktop.review.pictures import pictures_of
-from fieldapp.desktop.review.wording import state_of
-from forms.summaries import day_totals, summary
+from fieldapp.desktop.review.wording import clipped, state_of, totals_of
+from forms.summaries import summary
 from sync.review.day import DayReview
 
 _MARGIN, _PICTURE_HEIGHT = 15.0, 30.0
@@ -20,7 +20,7 @@ def write_day_summary(review: DayReview, path: Path) -> None:
         if record.form == "day_note":
             remarks.append(f"Day note: {summary(forms[record.form], record)[1]}")
         if record["comment"]:
-            remarks.append(f"{names[record.id]}: {record['comment'][:200]}")
+            remarks.append(f"{names[record.id]}: {record['comment']}")
     people = ", ".join(sorted({record.entered_by for record in review.records}))
 
     with pdf(path, f"Crew {day.crew}, {day.date}") as paper:
@@ -34,10 +34,15 @@ def write_day_summary(review: DayReview, path: Path) -> None:
             top += height + gap
 
         paragraph(f"Crew {day.crew}, {day.date:%A} {day.date.day} {day.date:%B %Y}", 17, bold=True)
-        paragraph(f"{forms.study.river}. Entered by {people or 'no one'}. {state_of(review)[0]}"[:400], gap=4)
+        paragraph(f"{forms.study.river}. {state_of(review)[0]} Entered by {clipped(people) or 'no one'}.", gap=4)
         paragraph("Totals", 11, bold=True)
         paragraph(
-            "\n".join([*day_totals(forms, review.records), *[f"Voided: {len(review.voided)}"] * bool(review.voided)])
+            "\n".join(
+                [
+                    *(clipped(line, 220) for line in totals_of(forms, review.records)),
+                    *[f"Voided: {len(review.voided)}"] * bool(review.voided),
+                ]
+            )
             or "None.",
             gap=4,
         )
@@ -45,7 +50,7 @@ def write_day_summary(review: DayReview, path: Path) -> None:
             paper.picture((_MARGIN, top, width, _PICTURE_HEIGHT), picture)
             top += _PICTURE_HEIGHT + 3
         paragraph("Open flags, comments and notes", 11, bold=True)
-        for done, remark in enumerate(remarks or ["None."]):
+        for done, remark in enumerate(map(clipped, remarks or ["None."])):
             if top + paper.height_of(remark, width, 8.5) > foot - 8:
                 paragraph(f"And {len(remarks) - done} more, which are on the screen.", 8.5)
                 break

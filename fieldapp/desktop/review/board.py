@@ -28,7 +28,7 @@ _WORDS = {
 class BoardPage(DeskPage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        today = session.today()
+        today = session.now().date()
         latest = latest_date(session.store, today) or nearest_date(session.store, today, 1) or today
         # In season the board ends today, so that a crew that has gone quiet shows.
         self.last = today if dt.timedelta(0) <= today - latest < dt.timedelta(DAYS) else latest
@@ -57,7 +57,7 @@ class BoardPage(DeskPage):
 
     def entered(self) -> None:
         dates = [self.last - dt.timedelta(back) for back in reversed(range(DAYS))]
-        today, crews = self.session.today(), slice(self._first_crew, self._first_crew + CREWS)
+        today, crews = self.session.now().date(), slice(self._first_crew, self._first_crew + CREWS)
         self.go_to.set_value(self.last.isoformat())
         self.job.run(lambda store, _: board(store, dates, today, crews), self._show)
 
@@ -108,7 +108,7 @@ class BoardPage(DeskPage):
             grid.addWidget(OneLine(f"{date:%a} {date.day} {date:%b}", "strong"), 0, place)
             if date in shown.schedule:
                 made, due = shown.schedule[date]
-                sign = "⚠ " if made < due and date < self.session.today() else ""
+                sign = "⚠ " if made < due and date < self.session.now().date() else ""
                 grid.addWidget(OneLine(f"{sign}{made} of {due} counts", "quiet"), 1, place)
         if shown.schedule:
             grid.addWidget(OneLine("Creel schedule", "quiet"), 1, 0)
@@ -127,6 +127,8 @@ class BoardPage(DeskPage):
         day = cell.day
         state = "✎ Reopened" if day.state is State.OPEN and day.approved_changes else _WORDS[day.state]
         lines = [state, counted(day.records, "record") + f" ⚠{cell.flags}" * bool(cell.flags)] if day.records else []
+        if not day.records and (cell.voided or day.approved_changes):
+            lines = [f"✕ {cell.voided} voided" if cell.voided else "✎ Moved away"]
         text = "\n".join([*lines, *[f"? {cell.missing}"] * bool(cell.missing)])
         button = Button(
             text,
@@ -135,7 +137,7 @@ class BoardPage(DeskPage):
             f"Crew {day.crew}, {day.date}: {text or 'nothing'}",
         )
         button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        button.setEnabled(bool(day.records))
+        button.setEnabled(bool(lines))
         needs_a_look = cell.missing or (cell.flags and day.state is not State.APPROVED)
         restyle(button, "state", "doubtful" if needs_a_look else day.state.value if day.records else "")
         return button

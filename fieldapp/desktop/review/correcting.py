@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 
 from fieldapp.desktop.entry.sheet import make_input
 from fieldapp.desktop.session import Session
@@ -17,7 +17,7 @@ from forms.lookup import Stored
 from forms.summaries import shown, summary
 from forms.wording import counted, listed
 from sync.merge import Merged
-from sync.review.corrections import correct_many
+from sync.review.corrections import correct_many, void_many
 from sync.store import editing
 from sync.store.records import date_of
 
@@ -32,6 +32,9 @@ def _reason_input(usual: Sequence[str]) -> ChoiceInput:
 
 class CorrectionPrompt(Prompt):
     """One field, with its partners, of one record or of many."""
+
+    corrected = Signal(str)
+    """What was done, in words. It follows `closes`."""
 
     def __init__(self, session: Session, records: Sequence[Stored], field: str, seen: Mapping[str, Merged]) -> None:
         self._session, self._records, self._seen = session, records, seen
@@ -83,7 +86,9 @@ class CorrectionPrompt(Prompt):
             widget.finished.connect(self.reason.setFocus)
             if name == self.field.value():
                 now = listed((shown(form.fields[name], value, form.study) or "blank" for value in values), "and", 5)
-                self.problem.say(f"Now: {now}")
+                disputed = sum(not set(names).isdisjoint(self._seen[r.id].conflicts) for r in self._records)
+                settles = f". This also settles a conflict in {counted(disputed, 'record')}." * bool(disputed)
+                self.problem.say(f"Now: {now}{settles}", "warning" if disputed else "info")
         self._before = {name: widget.value() for name, widget in self.inputs.items()}
         self._place.addWidget(self._row)
         self._row.show()
@@ -97,21 +102,37 @@ class CorrectionPrompt(Prompt):
         if len(self._records) > 1 and not typed[self.field.value()].strip() and not self._before[self.field.value()]:
             self.problem.say("Give the new value.", "error")
             return
-        records, reason, seen = self._records, self.reason.value(), self._seen
+
+        def done(changed: int) -> None:
+            if not changed:
+                self.problem.say("That is the value already, so nothing was changed.", "error")
+                return
+            # Read back, since the study may supply what was left blank.
+            holder = next(record for record in records if name in self._session.records.forms[record.form].fields)
+            saved = self._session.records.get(holder.form, holder.id)
+            now = shown(field, saved[name] if saved else None, self._session.study) or "blank"
+            self.closes.emit()
+            self.corrected.emit(f"Corrected {counted(changed, 'record')}: {field.label.lower()} is now {now}.")
+
+        records, reason, seen, name = self._records, self.reason.value(), self._seen, self.field.value()
+        field = self._fields[name]
         self.job.run(
             lambda store, progress: correct_many(store, records, typed, reason, progress, seen),
-            lambda _: self.closes.emit(),
+            done,
             writes=True,
         )
 
+    def cancel(self) -> None:
+        """A correction that is under way must not go on unseen."""
+        if self.job.running:
+            self.job.stop()
+        else:
+            super().cancel()
 
-def void_prompt(session: Session, records: Sequence[Stored]) -> Prompt:
+
+def void_prompt(session: Session, records: Sequence[Stored], seen: Mapping[str, Merged]) -> Prompt:
     def void() -> None:
-        if not reason.value().strip():
-            raise Refusal("Say why, for whoever reads the record's history.")
-        with session.store.transaction():
-            for record in records:
-                editing.void(session.store, record.form, record.id, reason.value())
+        void_many(session.store, records, reason.value(), seen)
         session.changed()
 
     reason = _reason_input(_VOID_REASONS)
@@ -122,11 +143,23 @@ def void_prompt(session: Session, records: Sequence[Stored]) -> Prompt:
     )
     return Prompt(
         f"Void {what}",
-        "A voided record leaves the tables and the estimates. It is kept, and can be restored.",
+        "A voided record leaves the tables and the estimates. It is kept, and can be restored."
+        + left_behind(session, records),
         [reason],
         "Void",
         void,
     )
+
+
+def left_behind(session: Session, records: Sequence[Stored]) -> str:
+    """A sentence about the fish of these drifts or interviews, which are not voided with them."""
+    children = sum(
+        len(session.records.find(name, **{form.parent.link: record.id}))
+        for name, form in session.records.forms.items()
+        for record in records
+        if form.parent and form.parent.form == record.form
+    )
+    return f" Its catch, {counted(children, 'record')}, will be flagged until moved or voided too." * bool(children)
 
 
 def comment_prompt(session: Session, record: Stored) -> Prompt:

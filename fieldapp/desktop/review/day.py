@@ -8,11 +8,12 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from fieldapp.desktop.pages.papers import Printer
 from fieldapp.desktop.printing.day_summary import write_day_summary
 from fieldapp.desktop.review.correcting import CorrectionPrompt, comment_prompt, void_prompt
-from fieldapp.desktop.review.desk_page import DeskPage, side_by_side
+from fieldapp.desktop.review.desk_page import DecisionButton, DeskPage, side_by_side
 from fieldapp.desktop.review.pictures import pictures_of
 from fieldapp.desktop.review.record import RecordPage, tone_of
 from fieldapp.desktop.review.record_table import fill_with_records
-from fieldapp.desktop.review.wording import change_since, state_of
+from fieldapp.desktop.review.settling import has_two_sides, settling_page
+from fieldapp.desktop.review.wording import change_since, clipped, state_of
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label, Message, boxed
 from fieldapp.desktop.widgets.flow import Row
@@ -21,18 +22,27 @@ from fieldapp.desktop.widgets.lanes import Plot
 from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.prompt import Prompt
 from fieldapp.desktop.widgets.table import Table
+from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.wording import counted
-from sync.review.day import review_day
+from sync.review.day import DayReview, arrivals, review_day
 from sync.store import days, editing
 from sync.store.flags import Flag
+
+
+def _joined(one: dict[str, set[str]], other: dict[str, set[str]]) -> dict[str, set[str]]:
+    return {id: one.get(id, set()) | other.get(id, set()) for id in {**one, **other}}
 
 
 class DayPage(DeskPage):
     def __init__(self, session: Session, date: dt.date, crew: str) -> None:
         super().__init__(session)
         self._date, self._crew, self._form, self._names = date, crew, "", list[str]()
+        self.review: DayReview
         self._opened = False
+        self._arrived: dict[str, set[str]] = {}
+        """The fields of each record that others have set since the page was opened."""
+        self._problem: tuple[str, str, str] | None = None
         self.state, self.detail, self.printer = Message(), Message(), Printer(session)
         self.printer.open_button.relabel("Open to print")
         self.form_buttons = {name: Button("", partial(self._show_form, name)) for name in session.records.forms}
@@ -54,17 +64,18 @@ class DayPage(DeskPage):
 
         self.on_rows = {
             "Correct…": Button("Correct…", lambda: self._correct(self._chosen())),
-            "Accept": Button("Accept", self._accept, name="Accept the flags of the chosen rows"),
+            "Accept": DecisionButton("Accept", self._accept, name="Accept the flags of the chosen rows"),
             "Comment…": Button("Comment…", lambda: self.opens.emit(comment_prompt(session, self._chosen()[0]))),
-            "Void…": Button("Void…", lambda: self.opens.emit(void_prompt(session, self._chosen()))),
+            "Void…": Button("Void…", lambda: self.opens.emit(void_prompt(session, self._chosen(), self.review.merged))),
             "History": Button("History", lambda: self._open(self._form, self.table.current())),
         }
+        self.compare_button = Button("Compare…", self._compare)
         self.whole_day_button = Button(
             "Whole day…", lambda: self._correct(self.review.records, "date"), name="Correct the whole day"
         )
         self.return_button, self.approve_button = (
             Button("Send back…", self._send_back),
-            Button("Approve", self._ask_to_approve, "go"),
+            DecisionButton("Approve", self._ask_to_approve, "go"),
         )
         others = (Button("Select all", self.table.selectAll), self.whole_day_button, Button("PDF", self._print))
         self.lay_out(
@@ -73,7 +84,13 @@ class DayPage(DeskPage):
                 Label(f" Crew {crew}, {date:%a} {date.day} {date:%b %Y} ", "heading", wrap=False),
                 self.state,
             ),
-            Row(*self.form_buttons.values(), self.voided_button, self.changed_button, self.next_button),
+            Row(
+                *self.form_buttons.values(),
+                self.voided_button,
+                self.changed_button,
+                self.next_button,
+                self.compare_button,
+            ),
             (self.table, 5),
             self.detail,
             (self._plot_row, 3),
@@ -83,13 +100,18 @@ class DayPage(DeskPage):
         )
 
     def entered(self) -> None:
-        self.review = review = review_day(self.session.store, self._date, self._crew)
-        self.state.say(*state_of(review))
-        self.changed_button.setVisible(bool(review.since_approval))
-        if not self._opened or not review.since_approval:
-            self.changed_button.setChecked(bool(review.since_approval))
+        review = review_day(self.session.store, self._date, self._crew)
+        news = arrivals(self.session.store, self.review, review) if self._opened else {}
+        self.review, self._arrived = review, _joined(self._arrived, news)
+        self._changed = _joined(review.since_approval, self._arrived)
+        words, tone = state_of(review)
+        self.state.say(f"{words} {self._arrival_words()}".strip(), "warning" if self._arrived else tone)
+        self.job.message.say("")
+        self.changed_button.setVisible(bool(self._changed))
+        if news or not self._opened or not self._changed:
+            self.changed_button.setChecked(bool(self._changed))
         self.voided_button.setVisible(bool(review.voided))
-        self.voided_button.setChecked(bool(review.voided) and self.voided_button.isChecked())
+        self.voided_button.setChecked(bool(review.voided) and (self.voided_button.isChecked() or not review.records))
         self.voided_button.relabel(f"Show {len(review.voided)} voided")
         self.next_button.setVisible(bool(review.flags))
         self.approve_button.setEnabled(bool(review.records) and review.day.state is not days.State.APPROVED)
@@ -106,10 +128,14 @@ class DayPage(DeskPage):
             self._next_problem()
         self._opened = True
 
+    def _arrival_words(self) -> str:
+        arrived = counted(len(self._arrived), "record")
+        return f"{arrived} arrived or changed while this day was open, marked ✎." * bool(self._arrived)
+
     def _shown(self) -> list[Stored]:
         review = self.review
         if self.changed_button.isChecked():
-            return [record for record in (*review.records, *review.voided) if record.id in review.since_approval]
+            return [record for record in (*review.records, *review.voided) if record.id in self._changed]
         return review.voided if self.voided_button.isChecked() else review.records
 
     def _show_form(self, name: str) -> None:
@@ -134,7 +160,7 @@ class DayPage(DeskPage):
             own,
             leave_out=("date", "crew"),
             flags=review.flags,
-            changed=review.since_approval,
+            changed=self._changed,
         )
         if self.changed_button.isChecked() and own and self.table.current() is None:
             self.table.choose(own[0].id)
@@ -151,11 +177,15 @@ class DayPage(DeskPage):
     def _show_detail(self) -> None:
         id, chosen, flags = self.table.current(), self._chosen(), self._flags_chosen()
         lines = [flag.message for flag in flags if flag.record == id]
-        lines += [note for record, note in self.review.notes if record == id]
+        lines += ["This record is voided."] * any(record.id == id for record in self.review.voided)
+        lines += [clipped(note) for record, note in self.review.notes if record == id]
         lines += [change_since(self.review, self._form, id)] if id in self.review.since_approval else []
         if len(chosen) > 1:
             lines = [f"{len(chosen)} records chosen, with {counted(len(flags), 'flag')}."]
-        self.detail.say("   ".join(lines) or "Tap a row or a point. Tap a heading to sort.", tone_of(flags) or "info")
+        self.compare_button.setVisible(len(chosen) == 1 and any(map(has_two_sides, flags)))
+        self.detail.say(
+            clipped(" · ".join(lines), 600) or "Tap a row or a point. Tap a heading to sort.", tone_of(flags) or "info"
+        )
         enabled = (chosen, any(flag.problem for flag in flags), len(chosen) == 1, chosen, id)
         for button, is_enabled in zip(self.on_rows.values(), enabled, strict=True):
             button.setEnabled(bool(is_enabled))
@@ -169,8 +199,12 @@ class DayPage(DeskPage):
         here = [
             n for n, (_, id, field) in enumerate(places) if id == self.table.current() and field in ("", self._field())
         ]
+        # A flag need not have a cell of its own, and must not be a dead end.
+        last, listed = self._problem, self.table.keys()
+        if last and last in places and (last[1] == self.table.current() or last[1] not in listed):
+            here = [places.index(last)]
         if places:
-            form, id, field = places[(here[-1] + 1) % len(places) if here else 0]
+            form, id, field = self._problem = places[(here[-1] + 1) % len(places) if here else 0]
             self.changed_button.setChecked(False)
             self.voided_button.setChecked(False)
             self._show_form(form)
@@ -183,7 +217,13 @@ class DayPage(DeskPage):
         self.opens.emit(RecordPage(self.session, form, id, field))
 
     def _correct(self, records: list[Stored], field: str = "") -> None:
-        self.opens.emit(CorrectionPrompt(self.session, records, field or self._field(), self.review.merged))
+        prompt = CorrectionPrompt(self.session, records, field or self._field(), self.review.merged)
+        prompt.corrected.connect(lambda news: self.job.message.say(news, "good"))
+        self.opens.emit(prompt)
+
+    def _compare(self) -> None:
+        flags = sorted(filter(has_two_sides, self._flags_chosen()), key=lambda flag: flag.field != self._field())
+        self.opens.emit(settling_page(self.session, flags[0]))
 
     def _accept(self) -> None:
         def accept() -> None:
@@ -192,7 +232,7 @@ class DayPage(DeskPage):
                     editing.accept(self.session.store, flag.form, flag.record, [flag.problem] if flag.problem else [])
 
         flags = [flag for flag in self._flags_chosen() if flag.problem]
-        if self.act(accept, f"Accepted {counted(len(flags), 'flag')}."):
+        if self.act(accept, f"Accepted {counted(len(flags), 'flag')}.") and not self.changed_button.isChecked():
             self._next_problem()
 
     def _ask_to_approve(self) -> None:
@@ -200,19 +240,17 @@ class DayPage(DeskPage):
             if self.act(lambda: days.approve(self.session.store, self._date, self._crew, seen=self.review.changes)):
                 self.closes.emit()
 
-        if flags := len(self.review.flags):
-            ask(
-                self,
-                "Approve anyway?",
-                f"{counted(flags, 'flag is', 'flags are')} still open, and will stay so.",
-                "Approve",
-                approve,
-            )
+        flags = len(self.review.flags)
+        still_open = f"{counted(flags, 'flag is', 'flags are')} still open, and will stay so." * bool(flags)
+        if doubts := f"{self._arrival_words()} {still_open}".strip():
+            ask(self, "Approve anyway?", doubts, "Approve", approve)
         else:
             approve()
 
     def _send_back(self) -> None:
         def send_back() -> None:
+            if not (comment.value().strip() or self.review.notes):
+                raise Refusal("Say what the crew should do, or comment on a record first.")
             days.send_back(self.session.store, self._date, self._crew, comment.value())
             self.session.changed()
 

@@ -48,17 +48,21 @@ def _pin_input(caption: str) -> TextInput:
     return box
 
 
-def unlock_prompt(session: Session, name: str, then: Callable[[], object]) -> Prompt:
+def unlock_prompt(session: Session, name: str, then: Callable[[str], object]) -> Prompt:
+    """`then` is given the reviewer's name. The start page offers the technician's, which must not sign an approval."""
+
     def unlock() -> None:
+        if not (reviewer := person.value().strip()):
+            raise Refusal("Type your name, which goes with what you correct and approve.")
         typed = box.value()
         box.set_value("")
         pin.unlock(session.store, typed)
-        then()
+        session.keeper.put("reviewer", reviewer)
+        then(reviewer)
 
-    box = _pin_input("PIN")
-    return Prompt(
-        "Enter the PIN", f"To review as {name}. The screens lock again when you leave them.", [box], "Open", unlock
-    )
+    person, box, shift = TextInput("Your name", "long", letters=True), _pin_input("PIN"), session.last_shift()
+    person.set_value(name if name and not (shift and shift.user == name) else session.keeper.get("reviewer", ""))
+    return Prompt("Enter the PIN", "The review screens lock again when you leave them.", [person, box], "Open", unlock)
 
 
 def pin_prompt(session: Session) -> Prompt:

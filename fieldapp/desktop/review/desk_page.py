@@ -4,10 +4,11 @@ import datetime as dt
 from collections.abc import Callable
 from zoneinfo import ZoneInfo
 
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 
 from fieldapp.desktop.session import Session
-from fieldapp.desktop.widgets.basics import column
+from fieldapp.desktop.widgets.basics import Button, column
 from fieldapp.desktop.widgets.inputs import ChoiceInput
 from fieldapp.desktop.widgets.job import Job
 from fieldapp.desktop.widgets.page import MARGIN, Page
@@ -29,6 +30,13 @@ def side_by_side(*parts: tuple[QWidget | QLayout, int]) -> QBoxLayout:
     for part, share in parts:
         layout.addLayout(part, share) if isinstance(part, QLayout) else layout.addWidget(part, share)
     return layout
+
+
+class DecisionButton(Button):
+    """The second half of a double tap would decide on something that has only just appeared, so it does nothing."""
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        event.accept()
 
 
 class DeskPage(Page):

@@ -98,7 +98,7 @@ def _cards(review: DayReview, mark: _Marker) -> Iterator[Lane]:
     cards = sorted({record["scale_card"] for record in carded}, key=lambda card: (len(card), card))
 
     def place(record: Stored) -> int:
-        return cards.index(record["scale_card"]) * positions + min(int(record["fish_number"]), positions) - 1
+        return cards.index(record["scale_card"]) * positions + min(max(int(record["fish_number"]), 1), positions) - 1
 
     def name(number: float) -> str:
         card, position = divmod(int(number), positions)

@@ -3,13 +3,13 @@
 from fieldapp.desktop.review.day import DayPage
 from fieldapp.desktop.review.desk_page import DeskPage
 from fieldapp.desktop.review.record import RecordPage, tone_of
-from fieldapp.desktop.review.settling import ConflictPage, DuplicatePage, StudyConflictPage
+from fieldapp.desktop.review.settling import StudyConflictPage, settling_page
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Message
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.table import Cell, Table
 from forms.wording import counted
-from sync.review.season import season_flags
+from sync.review.season import season_flags, undated_flags
 from sync.roles import Role
 from sync.store import Store
 from sync.store.flags import Flag, Kind, store_flags
@@ -53,7 +53,7 @@ class ProblemsPage(DeskPage):
 
     def entered(self) -> None:
         def read(store: Store, progress: Progress) -> list[Flag]:
-            flags = [*store_flags(store), *season_flags(store, year, progress)]
+            flags = [*store_flags(store), *undated_flags(store), *season_flags(store, year, progress)]
             return sorted(flags, key=lambda flag: list(Kind).index(flag.kind))
 
         def show(flags: list[Flag]) -> None:
@@ -64,7 +64,9 @@ class ProblemsPage(DeskPage):
             )
 
         year = int(self.season.value())
-        if (state := (year, self.session.store.database.value("SELECT max(number) FROM _changes"))) != self._read_at:
+        latest = (self.session.store.database.value(f"SELECT max(number) FROM {t}") for t in ("_changes", "_batches"))
+        if (state := (year, *latest)) != self._read_at:
+            self._read_at = None
             self.job.run(read, show)
 
     def _flag(self) -> Flag | None:
@@ -85,12 +87,8 @@ class ProblemsPage(DeskPage):
             self.go.emit("batches")
         elif flag.form == "study":
             self.opens.emit(StudyConflictPage(session))
-        elif flag.kind is Kind.CONFLICT:
-            self.opens.emit(ConflictPage(session, flag.form, flag.record, flag.field))
-        elif flag.kind is Kind.DUPLICATE and flag.problem and (other := flag.problem.other):
-            self.opens.emit(DuplicatePage(session, [(flag.form, flag.record), (other.form, other.id)], flag.field))
         else:
-            self.opens.emit(RecordPage(session, flag.form, flag.record, flag.field))
+            self.opens.emit(settling_page(session, flag) or RecordPage(session, flag.form, flag.record, flag.field))
 
     def _open_day(self) -> None:
         if (flag := self._flag()) and (date := date_of(flag.date)) and flag.crew:

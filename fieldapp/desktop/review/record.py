@@ -1,7 +1,7 @@
 """One record: its values, its flags, and everything that has happened to it."""
 
 from fieldapp.desktop.review.correcting import CorrectionPrompt, comment_prompt, void_prompt
-from fieldapp.desktop.review.desk_page import DeskPage, river_time, side_by_side
+from fieldapp.desktop.review.desk_page import DecisionButton, DeskPage, river_time, side_by_side
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label, Message, Tone, column
 from fieldapp.desktop.widgets.flow import Row
@@ -11,7 +11,7 @@ from forms.summaries import shown, summary
 from sync.store import editing
 from sync.store.flags import Flag, Kind, record_flags
 from sync.store.history import history_of
-from sync.store.records import current_values, date_of
+from sync.store.records import Records, current_values, date_of
 
 
 def tone_of(flags: list[Flag]) -> Tone | None:
@@ -28,10 +28,12 @@ class RecordPage(DeskPage):
         self.heading, self.flag_text = Label("", "title", wrap=False), Message()
         self.values, self.history = Table("The record's values"), Table("The record's history")
         self.correct_button = Button("Correct…", self._correct)
-        self.accept_button = Button("Accept its flags", self._accept)
-        self.comment_button = Button("Comment…", lambda: self.opens.emit(comment_prompt(session, self._record)))
-        self.void_button = Button("Void…", lambda: self.opens.emit(void_prompt(session, [self._record])))
-        self.restore_button = Button("Restore", self._restore)
+        self.accept_button = DecisionButton("Accept its flags", self._accept)
+        self.comment_button = Button("Comment…", lambda: self.opens.emit(comment_prompt(session, self._shown())))
+        self.void_button = Button(
+            "Void…", lambda: self.opens.emit(void_prompt(session, [self._shown()], {id: self._seen}))
+        )
+        self.restore_button = DecisionButton("Restore", self._restore)
         self.values.opened.connect(self._correct)
         halves = [
             column(Label(title, "heading"), table) for title, table in (("Now", self.values), ("History", self.history))
@@ -50,7 +52,7 @@ class RecordPage(DeskPage):
         store, form = self.session.store, self._form
         self._seen = store.merged(form.name, self._id)
         self._record = record = Stored(form.name, self._id, current_values(store, form, self._seen))
-        live = self.session.records.get(form.name, self._id)
+        self._live = live = Records(store).get(form.name, self._id)
         date, crew = date_of(record["date"]), live["crew"] if live else None
         self._flags = [flag for flag in record_flags(store, date, date, crew, [form.name]) if flag.record == self._id]
         headline = (
@@ -96,9 +98,14 @@ class RecordPage(DeskPage):
         self.accept_button.setEnabled(any(flag.problem for flag in self._flags))
         self.restore_button.setVisible(self._seen.void)
 
+    def _shown(self) -> Stored:
+        return self._live or self._record
+
     def _correct(self) -> None:
-        if live := self.session.records.get(self._form.name, self._id):
-            self.opens.emit(CorrectionPrompt(self.session, [live], self.values.current() or "", {self._id: self._seen}))
+        if self._live:
+            prompt = CorrectionPrompt(self.session, [self._live], self.values.current() or "", {self._id: self._seen})
+            prompt.corrected.connect(lambda news: self.job.message.say(news, "good"))
+            self.opens.emit(prompt)
 
     def _accept(self) -> None:
         problems = [flag.problem for flag in self._flags if flag.problem]

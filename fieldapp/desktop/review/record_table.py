@@ -25,7 +25,11 @@ def fill_with_records(
     flags_on = defaultdict(list)
     for flag in flags:
         flags_on[flag.record, flag.field].append(flag)
-    ids, changed = {record.id for record in records}, changed or {}
+    ids, changed = {record.id for record in records}, dict(changed or {})
+    if form.parent:
+        # A fish that was moved to another drift shows it in the drift's number.
+        link, number = form.parent.link, form.parent.number
+        changed = {id: names | {number} if link in names else names for id, names in changed.items()}
     marked = {field for id, field in flags_on if id in ids} | {field for id in ids for field in changed.get(id, ())}
     used = {name for record in records for name in record.values}.difference(leave_out) | marked
     numbers = (name for name, field in form.fields.items() if field.advance and not field.group)

@@ -4,26 +4,41 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from fieldapp.desktop.review.correcting import CorrectionPrompt
-from fieldapp.desktop.review.desk_page import DeskPage, river_time, side_by_side
+from fieldapp.desktop.review.correcting import CorrectionPrompt, left_behind
+from fieldapp.desktop.review.desk_page import DecisionButton, DeskPage, river_time, side_by_side
 from fieldapp.desktop.review.record import RecordPage
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Card, Label, Scroll, boxed, column
 from fieldapp.desktop.widgets.flow import Row
+from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.table import Cell, Table
 from forms.lookup import Stored
-from forms.summaries import shown
+from forms.summaries import shown, summary
 from sync.changes import VOID, Change
 from sync.office import STUDY_RECORD
 from sync.review import corrections
 from sync.review.study_change import differences
 from sync.roles import STUDY
-from sync.store import editing, governing
+from sync.store import governing
+from sync.store.flags import Flag, Kind
 
 
 def _who(session: Session, change: Change) -> str:
     device, when = session.store.office.name_of(change.device), river_time(session.study, change.time)
     return f"{change.author} on {device}\n{when}" + f"\nReason: {change.reason}" * bool(change.reason)
+
+
+def settling_page(session: Session, flag: Flag) -> DeskPage | None:
+    """Where a flag's two sides are compared, if it has two."""
+    if flag.kind is Kind.CONFLICT:
+        return ConflictPage(session, flag.form, flag.record, flag.field)
+    if flag.problem and (other := flag.problem.other) and flag.kind is Kind.DUPLICATE:
+        return DuplicatePage(session, [(flag.form, flag.record), (other.form, other.id)], flag.field)
+    return None
+
+
+def has_two_sides(flag: Flag) -> bool:
+    return flag.kind is Kind.CONFLICT or bool(flag.kind is Kind.DUPLICATE and flag.problem and flag.problem.other)
 
 
 class ConflictPage(DeskPage):
@@ -59,7 +74,7 @@ class ConflictPage(DeskPage):
         )
         self.third_button.setVisible(self._field in self._form.fields)
         self.choose_buttons = [
-            Button("Choose this", partial(self._choose, conflict, side), "go") for side in conflict.sides
+            DecisionButton("Choose this", partial(self._choose, conflict, side), "go") for side in conflict.sides
         ]
         cards = [
             Card(
@@ -79,7 +94,9 @@ class ConflictPage(DeskPage):
     def _said(self, values: dict[str, object]) -> str:
         if VOID in values:
             return "Voided" if values[VOID] else "Kept"
-        fields = self._form.fields
+        fields, parent = self._form.fields, self._form.parent
+        if parent and (record := self.session.records.get(parent.form, str(values.get(parent.link)))):
+            return summary(self.session.records.forms[parent.form], record)[0] + f" of {record['date']}"
         return " ".join(
             shown(fields[n], value, self._form.study) if n in fields else str(value) for n, value in values.items()
         ).strip()
@@ -97,11 +114,13 @@ class DuplicatePage(DeskPage):
         super().__init__(session)
         self._pair, self._field = pair, field
         self.about, self.table = Label(), Table("The two records")
-        self.void_buttons = [Button(f"Void {name}", partial(self._void, place)) for place, name in enumerate("AB")]
+        self.void_buttons = [
+            DecisionButton(f"Void {name}", partial(self._void, place)) for place, name in enumerate("AB")
+        ]
         self.renumber_buttons = [
             Button(f"Renumber {name}…", partial(self._renumber, place)) for place, name in enumerate("AB")
         ]
-        self.keep_button = Button(
+        self.keep_button = DecisionButton(
             "Keep both",
             lambda: self.act(lambda: corrections.keep_both(session.store, self._records[0], self._records[1])),
         )
@@ -149,9 +168,18 @@ class DuplicatePage(DeskPage):
 
     def _void(self, place: int) -> None:
         record, other = self._records[place], self._records[1 - place]
-        self.act(
-            lambda: editing.void(self.session.store, record.form, record.id, f"A duplicate of {other.described()}")
-        )
+
+        def void() -> None:
+            store = self.session.store
+            with store.transaction():
+                # If the other was voided elsewhere meanwhile, this would leave neither.
+                corrections.require_unchanged(store, other.form, other.id, self._seen[other.id])
+                corrections.void_many(store, [record], f"A duplicate of {other.described()}", self._seen)
+
+        if warning := left_behind(self.session, [record]):
+            ask(self, f"Void {'AB'[place]}?", warning.strip(), "Void", lambda: self.act(void))
+        else:
+            self.act(void)
 
     def _renumber(self, place: int) -> None:
         self.opens.emit(CorrectionPrompt(self.session, [self._records[place]], self._field, self._seen))
@@ -162,20 +190,39 @@ class StudyConflictPage(DeskPage):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        heads = session.store.merged(STUDY, STUDY_RECORD).heads["text"]
-        first, last = heads[0], heads[-1]
-        self.table = Table("Where the two studies differ")
-        columns = ("Key", *(_who(session, head).splitlines()[0] for head in (first, last)))
-        self.table.fill(columns, ((d.key, d) for d in differences(first.fields["text"], last.fields["text"])))
+        self.table, self._buttons = Table("Where the studies differ"), Row()
+        self.choose_buttons: list[Button] = []
+        heading = Row(Button("◀ Back", self.closes.emit), Label(" Rival versions of the study", "title", wrap=False))
+        self.lay_out(heading, (self.table, 1), self.job, self._buttons)
+
+    def entered(self) -> None:
+        self._seen = self.session.store.merged(STUDY, STUDY_RECORD)
+        if "text" not in self._seen.conflicts:
+            self.closes.emit()
+            return
+        heads = self._seen.heads["text"]
+        names = [_who(self.session, head).splitlines()[0] for head in heads]
+        changes = [{d.key: d for d in differences(heads[0].fields["text"], head.fields["text"])} for head in heads]
+        first = {key: d.before for own in changes for key, d in own.items()}
+        self.table.fill(
+            ("Key", *names),
+            ((key, (key, *(own[key].after if key in own else first[key] for own in changes))) for key in first),
+        )
+        for button in self.choose_buttons:
+            button.hide()
+            button.deleteLater()
         self.choose_buttons = [
-            Button(f"Keep that of {name}", partial(self._choose, head))
-            for name, head in zip(columns[1:], (first, last), strict=True)
+            DecisionButton(f"Keep that of {name}", partial(self._choose, head))
+            for name, head in zip(names, heads, strict=True)
         ]
-        heading = Row(Button("◀ Back", self.closes.emit), Label(" Two versions of the study", "title", wrap=False))
-        self.lay_out(heading, (self.table, 1), self.job, Row(*self.choose_buttons))
+        for button in self.choose_buttons:
+            self._buttons.add(button)
 
     def _choose(self, head: Change) -> None:
-        if self.act(
-            lambda: governing.publish_text(self.session.store, head.fields["text"], f"Chose that of {head.author}")
-        ):
-            self.closes.emit()
+        def publish() -> None:
+            with store.transaction():
+                corrections.require_unchanged(store, STUDY, STUDY_RECORD, self._seen)
+                governing.publish_text(store, head.fields["text"], f"Chose that of {head.author}")
+
+        store = self.session.store
+        self.act(publish)

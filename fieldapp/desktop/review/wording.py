@@ -1,7 +1,13 @@
 """A crew day's standing, in words."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
 from fieldapp.desktop.widgets.basics import Tone
-from forms.summaries import shown
+from forms.form import Form
+from forms.lookup import Stored
+from forms.summaries import day_totals, shown
+from forms.values import parse_time
 from forms.wording import counted
 from sync.changes import VOID
 from sync.review.day import DayReview
@@ -16,26 +22,48 @@ def state_of(review: DayReview) -> tuple[str, Tone]:
         State.RETURNED: f"Sent back by {day.by}.",
         State.APPROVED: f"Approved by {day.by}.",
     }[day.state]
-    if changed := len(review.since_approval) + review.moved_away:
-        words = "Reopened." if day.state is State.OPEN else words
-        words += f" Since it was approved, {counted(changed, 'record has', 'records have')} changed or moved."
-    text = " ".join(filter(None, (words, day.comment, review.missing and f"{review.missing}.")))
-    return (
-        text,
-        "warning"
-        if changed or review.missing or day.state is State.RETURNED
-        else "good"
-        if day.state is State.APPROVED
-        else "info",
+    changed = len(review.since_approval)
+    if (changed or review.moved_away) and day.state is State.OPEN:
+        words = "Reopened."
+    parts = (
+        words,
+        changed and f"Since it was approved, {counted(changed, 'record has', 'records have')} changed.",
+        review.moved_away and "Some of what was approved has moved to another day or crew.",
+        clipped(day.comment),
+        review.missing and f"{review.missing}.",
     )
+    text = " ".join(part for part in parts if isinstance(part, str) and part)
+    if changed or review.moved_away or review.missing or day.state is State.RETURNED:
+        return text, "warning"
+    return text, "good" if day.state is State.APPROVED else "info"
+
+
+def totals_of(forms: Mapping[str, Form], records: Sequence[Stored]) -> list[str]:
+    """A merged drift whose times cannot be read counts as untimed. It is flagged already."""
+
+    def readable(record: Stored) -> Stored:
+        try:
+            for name in ("start_time", "stop_time"):
+                parse_time(record[name] or "00:00")
+        except ValueError:
+            return replace(record, values={**record.values, "stop_time": None})
+        return record
+
+    return day_totals(forms, list(map(readable, records)))
+
+
+def clipped(text: str, longest: int = 300) -> str:
+    """On one line, and short enough to leave room for the rest."""
+    text = " ".join(text.split())
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
 def change_since(review: DayReview, form_name: str, id: str) -> str:
     """What happened to one record after its day was approved."""
     record, form = review.merged[id], review.forms[form_name]
     approved = [change for change in record.applied if change.id in review.day.approved_changes]
-    if not approved and not any(change.replaces for change in record.applied):
-        return f"Added by {record.applied[0].author} after the approval."
+    if not approved:
+        return f"Added to this day after the approval. Entered by {record.applied[0].author}."
     before = {name: value for change in approved for name, value in change.fields.items()}
     parts = []
     for name in sorted(review.since_approval[id]):
@@ -43,10 +71,16 @@ def change_since(review: DayReview, form_name: str, id: str) -> str:
         why = f" ({head.author}{f': {head.reason}' if head.reason else ''})"
         if name == VOID:
             parts.append(("Voided" if head.fields[name] else "Restored") + why)
-        elif name in form.fields and head.replaces and before.get(name) != head.fields[name]:
+        elif before.get(name) == head.fields[name]:
+            continue
+        elif form.parent and name == form.parent.link:
+            parts.append(f"Moved from another {review.forms[form.parent.form].title.lower()}{why}")
+        elif name not in form.fields:
+            parts.append(f"{name}: now {head.fields[name]}{why}")
+        else:
             old, new = (
                 shown(form.fields[name], value, form.study) or "blank"
                 for value in (before.get(name), head.fields[name])
             )
-            parts.append(f"{form.fields[name].label}: {f'{old} → ' if approved else 'now '}{new}{why}")
+            parts.append(f"{form.fields[name].label}: {old} → {new}{why}")
     return "; ".join(parts) or "Changed, and changed back."

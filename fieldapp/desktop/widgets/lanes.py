@@ -85,7 +85,7 @@ def draw(painter: QPainter, area: QRectF, picture: Picture, colors: Mapping[str,
 
 def _draw_lane(painter: QPainter, box: QRectF, lane: Lane, colors: Mapping[str, str]) -> list[tuple[QRectF, Mark]]:
     def x(value: float) -> float:
-        return box.left() + box.width() * min(max((value - lane.low) / (lane.high - lane.low), 0), 1)
+        return box.left() + box.width() * min(max((value - lane.low) / (lane.high - lane.low or 1), 0), 1)
 
     line = float(painter.fontMetrics().height())
     step, tallest = box.width() / max(len(lane.backdrop), 1), max(lane.backdrop, default=0) or 1

@@ -19,7 +19,7 @@ class Prompt(KeypadPage):
         super().__init__()
         self._submit = submit
         self.problem = Message()
-        self.submit_button, self.cancel_button = Button(verb, self.submit, "go"), Button("Cancel", self.closes.emit)
+        self.submit_button, self.cancel_button = Button(verb, self.submit, "go"), Button("Cancel", self.cancel)
         self.body = column(
             Label(title, "title"), Label(text, "quiet"), *(Row(row) for row in rows), self.problem, None, gap=8
         )
@@ -44,6 +44,9 @@ class Prompt(KeypadPage):
         else:
             self.closes.emit()
 
+    def cancel(self) -> None:
+        self.closes.emit()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
-            self.closes.emit()
+            self.cancel()

@@ -77,9 +77,13 @@ class _Model(QAbstractTableModel):
             return not is_number, shown.value if is_number else 0, str(shown.value or shown.text).casefold()
 
         if 0 <= column < len(self.columns):
-            self.beginResetModel()
-            self.rows.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
-            self.endResetModel()
+            # The chosen rows stay chosen, wherever they go.
+            self.layoutAboutToBeChanged.emit()
+            held, rows = self.persistentIndexList(), self.rows
+            places = sorted(range(len(rows)), key=lambda n: key(rows[n]), reverse=order == Qt.SortOrder.DescendingOrder)
+            self.rows, moved = [rows[place] for place in places], {old: new for new, old in enumerate(places)}
+            self.changePersistentIndexList(held, [self.index(moved[at.row()], at.column()) for at in held])
+            self.layoutChanged.emit()
 
 
 class Table(QTableView):
@@ -112,7 +116,7 @@ class Table(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         QScroller.grabGesture(self.viewport(), QScroller.ScrollerGestureType.TouchGesture)
-        self.doubleClicked.connect(lambda: self.opened.emit(self.current()))
+        self.doubleClicked.connect(lambda index: self.opened.emit(self._model.rows[index.row()][0]))
         self.selectionModel().currentChanged.connect(self.moved)
         self.selectionModel().selectionChanged.connect(self.moved)
         self._model.modelReset.connect(self.moved)
