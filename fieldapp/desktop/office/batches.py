@@ -21,6 +21,8 @@ def fill_with_batches(table: Table, session: Session, entries: list[Entry], *, b
         dates = " to ".join(dict.fromkeys(filter(None, (entry.first_date, entry.last_date))))
         is_held = entry.result not in (Verdict.APPLIED, Verdict.REFUSED)
         result = Cell(f"Held: {entry.result}", tone="warning") if is_held else entry.result.capitalize()
+        if brief and entry.result == Verdict.APPLIED:
+            result = "Would apply"
         cells = (entry.device, dates, entry.changes, result)
         return (
             cells

@@ -58,7 +58,7 @@ class EstimatesPage(DeskPage):
             Row(Caption(), self.settings, self.approved_button, self.run_button),
             self.job,
             self.heading,
-            (side_by_side((self.table, 3), (beside, 2)), 1),
+            (side_by_side((self.table, 2), (beside, 1)), 1),
             Row(*self.save_buttons),
         )
         self._show(None)
