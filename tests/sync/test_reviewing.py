@@ -25,22 +25,13 @@ def test_many_records_are_corrected_all_or_none(central):
     assert live(central, "gillnet_catch") == before
 
 
-def test_the_board_says_how_many_counts_a_creel_day_is_short(central):
-    due = central.study.on(DAY).creel.times_on(DAY)
-    editing.add(
-        central,
-        "creel_count",
-        {
-            "date": str(DAY),
-            "crew": "AB",
-            "count_number": 1,
-            "time": str(due[0]),
-            **dict.fromkeys(central.study.creel.tallies, 0),
-        },
-    )
-    shown = board(central, [DAY], DAY)
-    assert shown.schedule == {DAY: (1, len(due))}
-    assert shown.rows[0].cells[0].missing == f"{len(due) - 1} counts short"
+def test_the_board_says_how_many_counts_a_creel_day_is_short(tmp_path):
+    study = study_file(tmp_path, '[years.2024.creel]\ncount_times = ["06:00", "10:00", "14:00"]\n')
+    with Project(tmp_path, study) as project:
+        count = {"date": str(DAY), "crew": "AB", "count_number": 1, "time": "06:00"}
+        editing.add(project.central, "creel_count", count | dict.fromkeys(project.central.study.creel.tallies, 0))
+        shown = board(project.central, [DAY], DAY)
+    assert (shown.schedule, shown.rows[0].cells[0].missing) == ({DAY: (1, 3)}, "2 counts short")
 
 
 def test_history_gives_only_the_value_that_was_replaced(central):

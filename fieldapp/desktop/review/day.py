@@ -161,6 +161,7 @@ class DayPage(DeskPage):
             leave_out=("date", "crew"),
             flags=review.flags,
             changed=self._changed,
+            voided={record.id for record in review.voided},
         )
         if self.changed_button.isChecked() and own and self.table.current() is None:
             self.table.choose(own[0].id)

@@ -1,7 +1,7 @@
 """Records as the rows of a table."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from fieldapp.desktop.review.record import tone_of
@@ -20,6 +20,7 @@ def fill_with_records(
     leave_out: Sequence[str] = (),
     flags: Iterable[Flag] = (),
     changed: Mapping[str, set[str]] | None = None,
+    voided: Collection[str] = (),
 ) -> list[str]:
     """Show the fields that hold anything, routine ones first, and return their names in order."""
     flags_on = defaultdict(list)
@@ -45,6 +46,8 @@ def fill_with_records(
         is_number = type(value) in (int, float) and not field.codes
         text = f"{value:.10g}" if is_number else shown(replace(field, unit=""), value, form.study)
         tone = tone_of(flags_on.get((record.id, name), [])) or ("info" if name in changed.get(record.id, ()) else None)
+        if record.id in voided and name == names[0]:
+            text, tone = f"Voided {text}", "error"
         return Cell(text, value if is_number else None, tone)
 
     headings = [

@@ -53,6 +53,7 @@ def test_a_day_that_was_voided_whole_can_still_be_opened_and_restored(lead, lead
     give_reason(leader, "Entered by mistake")
     assert lengths(lead) == []
     open_day(leader)
+    assert leader.page.table.texts()[0][0].startswith("✕ Voided")
     click_cell(leader, id, "Length")
     leader.press("History")
     leader.press("Restore")
