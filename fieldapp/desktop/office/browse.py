@@ -100,13 +100,14 @@ class BrowsePage(DeskPage):
 
     def _export(self) -> None:
         def export(store: Store, progress: Progress) -> int:
+            written = 0
+
             def rows() -> Iterator[Stored]:
                 nonlocal written
-                for record in matching(store, *asked, progress):
+                for record in matching(store, asked[0], asked[1], asked[2], progress):
                     written += 1
                     yield record
 
-            written = 0
             with store.snapshot(), exporting(Path(file)) as stream:
                 write_csv(stream, export_columns(store, asked[0]), map(export_row, rows()))
             return written

@@ -42,7 +42,7 @@ class EstimatesPage(DeskPage):
         self.settings.finished.connect(self._run)
         self.heading, self.notes = Label("Choose a method and a season.", "heading"), Label("", "small")
         self.table, self.plot = Table("Estimates"), Plot()
-        self.table.widest_column = 215
+        self.table.widest_column = 255
         self.save_buttons = [
             Button("Save the report…", lambda: self._save("html")),
             Button("Save as CSV…", lambda: self._save("csv")),
