@@ -106,9 +106,7 @@ def _sums(form: Form, records: list[Stored]) -> Iterator[str]:
             having("radio_frequency", "radio tag"),
         )
     elif form.name == "gillnet_drift":
-        timed = (drift for drift in records if drift["start_time"] and drift["stop_time"])
-        seconds = sum(drift_seconds(parse_time(d["start_time"]), parse_time(d["stop_time"])) or 0 for d in timed)
-        yield f"{seconds / 60:.0f} minutes fished"
+        yield f"{sum(map(_seconds_fished, records)) / 60:.0f} minutes fished"
     elif form.name == "creel_count":
         anglers = sum(total(name) for name, tally in form.study.creel.tallies.items() if tally.angler_type)
         yield f"{anglers:,} anglers counted"
@@ -117,3 +115,11 @@ def _sums(form: Form, records: list[Stored]) -> Iterator[str]:
         yield from (counted(total("anglers"), "angler"), f"{hours:,.1f} angler-hours")
     elif form.name == "creel_catch":
         yield f"{total('kept'):,} kept, {total('released'):,} released"
+
+
+def _seconds_fished(drift: Stored) -> int:
+    """A running drift, or a merged one whose times cannot be read, counts as none. It is flagged already."""
+    try:
+        return drift_seconds(parse_time(drift["start_time"] or ""), parse_time(drift["stop_time"] or "")) or 0
+    except ValueError:
+        return 0

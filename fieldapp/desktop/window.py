@@ -177,7 +177,8 @@ class MainWindow(Shell):
         if not session.store.role.covers(Role.LEADER):
             return
         name = self.page.person.value().strip() if isinstance(self.page, StartPage) else ""
-        if has_pin(session.store):
+        # In mid-shift the start page offers the technician's name, so the reviewer is asked for their own.
+        if has_pin(session.store) or (session.shift and name == session.shift.user):
             self._pages.open_on_top(desk.unlock_prompt(session, name, open_desk))
         else:
             open_desk(name or login_name())

@@ -5,6 +5,7 @@ import datetime as dt
 from sync.changes import NOTE
 from sync.merge import merge
 from sync.store.days import CrewDay, State, crew_day
+from sync.store.records import date_of
 from sync.store.store import Store
 
 
@@ -12,6 +13,13 @@ def returned_days(store: Store, crew: str, first: dt.date, last: dt.date) -> lis
     """A crew's days that were sent back and are not submitted again."""
     dates = (first + dt.timedelta(offset) for offset in range((last - first).days + 1))
     return [day for date in dates if (day := crew_day(store, date, crew)).state is State.RETURNED]
+
+
+def commented_dates(store: Store, crew: str, first: dt.date, last: dt.date) -> list[dt.date]:
+    """The dates on which any of a crew's records has a comment."""
+    sql = "SELECT DISTINCT date FROM _notable WHERE date BETWEEN ? AND ? AND crew = ? ORDER BY date"
+    dates = (date_of(text) for (text,) in store.database.query(sql, [first.isoformat(), last.isoformat(), crew]))
+    return [date for date in dates if date and notes_of(store, date, crew)]
 
 
 def notes_of(store: Store, date: dt.date, crew: str) -> list[tuple[str, str]]:

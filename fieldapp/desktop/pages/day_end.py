@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout
 
 from fieldapp.desktop.devices.sounds import Sound
 from fieldapp.desktop.pages.start import long_date
-from fieldapp.desktop.review.wording import clipped, totals_of
+from fieldapp.desktop.review.wording import clipped
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label, Message, Tone, column
 from fieldapp.desktop.widgets.flow import Row
@@ -17,7 +17,7 @@ from fieldapp.desktop.widgets.page import MARGIN, Page
 from fieldapp.desktop.widgets.record_list import Line, RecordList
 from forms.errors import Refusal
 from forms.lookup import Stored
-from forms.summaries import summary
+from forms.summaries import day_totals, summary
 from forms.wording import counted, listed
 from sync.store import days, entering
 from sync.store.flags import Flag, record_flags
@@ -85,7 +85,7 @@ class DayEndPage(Page):
         live = [record for form in forms for record in session.records.day(form, date.isoformat(), crew).records]
         gone = [record for form in forms for record in voided(store, form, date.isoformat(), crew)]
         self.heading.setText(f" {long_date(date)}")
-        self.totals.setText("\n".join(totals_of(forms, live)) or f"Crew {crew} has no records on this day.")
+        self.totals.setText("\n".join(day_totals(forms, live)) or f"Crew {crew} has no records on this day.")
 
         by_id = {record.id: record for record in (*live, *gone)}
         flags = [flag for flag in record_flags(store, date, date, crew) if flag.record in by_id]

@@ -14,10 +14,12 @@ from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
 from fieldapp.desktop.widgets.page import KeypadPage
 from forms.study.schedule import described_day
 from forms.values import parse_date
-from sync.store.remarks import returned_days
+from forms.wording import listed
+from sync.store.remarks import commented_dates, returned_days
 
 _REMEMBERED = 5
 _DAYS_LOOKED_BACK = 30
+_DAYS_COMMENTS_SHOW = 4
 
 
 def long_date(date: dt.date) -> str:
@@ -122,12 +124,15 @@ class StartPage(KeypadPage):
         self.schedule.say(described_day(session.study, date) if date and is_creel else "")
         self.start_button.relabel("Confirm and start" if doubts else "Start")
 
-        recent = (
-            returned_days(session.store, crew, date - dt.timedelta(_DAYS_LOOKED_BACK), date) if date and crew else []
-        )
-        self.returned.say(
-            "\n⚠ ".join(f"{day.by} sent back {day.date}: {day.comment or 'no comment'}" for day in recent), "warning"
-        )
+        self.returned.say("\n⚠ ".join(self._word_from_the_leader(crew, date) if date and crew else ()), "warning")
+
+    def _word_from_the_leader(self, crew: str, date: dt.date) -> list[str]:
+        store = self._session.store
+        returned = returned_days(store, crew, date - dt.timedelta(_DAYS_LOOKED_BACK), date)
+        lines = [f"{day.by} sent back {day.date}: {day.comment or 'no comment'}" for day in returned]
+        if dates := commented_dates(store, crew, date - dt.timedelta(_DAYS_COMMENTS_SHOW), date):
+            lines.append(f"There are comments on your records of {listed(map(str, dates), 'and')}. End day shows them.")
+        return lines
 
     def _start(self) -> None:
         if self._follow_the_clock():

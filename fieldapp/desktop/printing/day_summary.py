@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fieldapp.desktop.printing.paper import TOP, pdf
 from fieldapp.desktop.review.pictures import pictures_of
-from fieldapp.desktop.review.wording import clipped, state_of, totals_of
-from forms.summaries import summary
+from fieldapp.desktop.review.wording import clipped, state_of
+from forms.summaries import day_totals, summary
 from sync.review.day import DayReview
 
 _MARGIN, _PICTURE_HEIGHT = 15.0, 30.0
@@ -39,7 +39,7 @@ def write_day_summary(review: DayReview, path: Path) -> None:
         paragraph(
             "\n".join(
                 [
-                    *(clipped(line, 220) for line in totals_of(forms, review.records)),
+                    *(clipped(line, 220) for line in day_totals(forms, review.records)),
                     *[f"Voided: {len(review.voided)}"] * bool(review.voided),
                 ]
             )

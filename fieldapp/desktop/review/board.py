@@ -126,7 +126,8 @@ class BoardPage(DeskPage):
     def _cell(self, cell: Cell) -> Button:
         day = cell.day
         state = "✎ Reopened" if day.state is State.OPEN and day.approved_changes else _WORDS[day.state]
-        lines = [state, counted(day.records, "record") + f" ⚠{cell.flags}" * bool(cell.flags)] if day.records else []
+        lines = [state, counted(day.records, "record")] if day.records else []
+        lines += [f"⚠ {counted(cell.flags, 'flag')}"] * bool(lines and cell.flags)
         if not day.records and (cell.voided or day.approved_changes):
             lines = [f"✕ {cell.voided} voided" if cell.voided else "✎ Moved away"]
         text = "\n".join([*lines, *[f"? {cell.missing}"] * bool(cell.missing)])

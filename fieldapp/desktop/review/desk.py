@@ -62,6 +62,8 @@ def unlock_prompt(session: Session, name: str, then: Callable[[str], object]) ->
 
     person, box, shift = TextInput("Your name", "long", letters=True), _pin_input("PIN"), session.last_shift()
     person.set_value(name if name and not (shift and shift.user == name) else session.keeper.get("reviewer", ""))
+    if not pin.has_pin(session.store):
+        return Prompt("Who is reviewing?", "The name goes with what you correct and approve.", [person], "Open", unlock)
     return Prompt("Enter the PIN", "The review screens lock again when you leave them.", [person, box], "Open", unlock)
 
 

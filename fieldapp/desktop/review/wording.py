@@ -1,13 +1,7 @@
 """A crew day's standing, in words."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-
 from fieldapp.desktop.widgets.basics import Tone
-from forms.form import Form
-from forms.lookup import Stored
-from forms.summaries import day_totals, shown
-from forms.values import parse_time
+from forms.summaries import shown
 from forms.wording import counted
 from sync.changes import VOID
 from sync.review.day import DayReview
@@ -36,20 +30,6 @@ def state_of(review: DayReview) -> tuple[str, Tone]:
     if changed or review.moved_away or review.missing or day.state is State.RETURNED:
         return text, "warning"
     return text, "good" if day.state is State.APPROVED else "info"
-
-
-def totals_of(forms: Mapping[str, Form], records: Sequence[Stored]) -> list[str]:
-    """A merged drift whose times cannot be read counts as untimed. It is flagged already."""
-
-    def readable(record: Stored) -> Stored:
-        try:
-            for name in ("start_time", "stop_time"):
-                parse_time(record[name] or "00:00")
-        except ValueError:
-            return replace(record, values={**record.values, "stop_time": None})
-        return record
-
-    return day_totals(forms, list(map(readable, records)))
 
 
 def clipped(text: str, longest: int = 300) -> str:
