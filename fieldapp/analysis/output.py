@@ -12,6 +12,7 @@ from forms.wording import counted
 JSON_FORMAT_VERSION = 1
 
 TEST_QUANTITIES = ("chi_square", "df", "p_value")
+_SELF_EVIDENT = ("stratum", "angler_type", "species", "sex")
 
 
 def render(method_name: str, result: Result, format_name: str) -> str:
@@ -78,8 +79,11 @@ def rounded_rows(result: Result) -> list[list[str]]:
 
 
 def _short_label(figure: Figure) -> str:
-    """A number needs its key, as in "age 1.3". A word does not."""
-    parts = (f"{key} {value}" if value[:1].isdigit() else value for key, value in figure.group.items())
+    """The usual groups go without their keys, unless they are numbered."""
+    parts = (
+        value if key in _SELF_EVIDENT and not value[:1].isdigit() else f"{key} {value}"
+        for key, value in figure.group.items()
+    )
     return ", ".join(parts).replace("_", " ") or "overall"
 
 
