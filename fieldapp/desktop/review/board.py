@@ -19,7 +19,7 @@ from sync.store.days import State
 DAYS, CREWS = 7, 7
 _WORDS = {
     State.OPEN: "○ Open",
-    State.SUBMITTED: "● Submitted",
+    State.SUBMITTED: "Submitted",
     State.RETURNED: "↩ Returned",
     State.APPROVED: "✓ Approved",
 }

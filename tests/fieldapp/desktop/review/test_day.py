@@ -35,7 +35,7 @@ def test_the_board_shows_states_counts_flags_and_syncs_and_pages_through_crews(p
     project.sync(project.central, tablet, lead)
     go(leader, "board")
     page = leader.page
-    assert page.cells["AB", DAY].text() == "● Submitted\n2 records\n⚠ 1 flag"
+    assert page.cells["AB", DAY].text() == "Submitted\n2 records\n⚠ 1 flag"
     assert [bool(row.last_sync) for row in page.board.rows[:2]] == [True, False]
     leader.press("▼ Crews")
     leader.settle()
