@@ -124,7 +124,7 @@ def quoted(names: Iterable[str]) -> str:
 
 def is_address(location: str | Path) -> bool:
     """An address must not be taken for a file's name, nor repeated in a message: it may hold a password."""
-    return bool(re.match(r"[a-z][a-z0-9+]+:[/\\]", str(location)))
+    return bool(re.match(r"[a-z][a-z0-9+]+:[/\\]", str(location)) or re.search(r"\bpassword\s*=", str(location)))
 
 
 def connect(location: str, *, create: bool = False) -> Database:
@@ -133,7 +133,9 @@ def connect(location: str, *, create: bool = False) -> Database:
 
         return SqliteDatabase(location, create=create)
     if not location.startswith(("postgresql://", "postgres://")):
-        raise StoreTrouble(f"A store is a file or a postgresql:// address, not a {location.partition(':')[0]} address.")
+        scheme = re.match(r"([a-z0-9+]+):", location)
+        other = f"a {scheme[1]} address" if scheme else "a list of connection settings"
+        raise StoreTrouble(f"A store is a file or a postgresql:// address, not {other}.")
     try:
         from sync.database.postgres import PostgresDatabase
     except ImportError:

@@ -11,7 +11,7 @@ from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of
 from sync.merge import Merged, merge
-from sync.receipts import open_receipt
+from sync.receipts import ForeignReceipt, open_receipt
 from sync.review.rehearsal import newly_raised, rehearsal
 from sync.review.season import flags_on
 from sync.store import Store, delivery, log
@@ -151,7 +151,7 @@ def _take_in(store: Store, sources: Sequence[Path], outcome: Outcome, progress: 
                     receipts.append(open_receipt(content, store.project))
                 elif log.lacking(store, [batch_id(content)]):
                     intake.add(open_batch(content, store.project))
-            except ForeignBatch:
+            except (ForeignBatch, ForeignReceipt):
                 foreign.append(path)
                 break
             except (BadBatch, ValueError) as reason:

@@ -100,6 +100,7 @@ def test_a_folder_sync_names_a_damaged_file_merges_the_rest_and_fails(run, fish)
         ("init new --setup fish.csv", "not a fieldapp set-up file"),
         ("init mysql://ann:secret@localhost/fish --study kenai-chinook", "not a mysql address"),
         ("status postgresql://ann:secret@[localhost/fish", "not a PostgreSQL address"),
+        ("status password=secret", "not a list of connection settings"),
         ("enroll c --name x --role leader --out fish.csv", "already exists"),
         ("enroll c --name x --role leader --out setup --url office", "not a server's address"),
         ("import c harvest fish.csv", "Did you mean harvest_sample?"),
