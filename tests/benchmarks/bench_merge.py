@@ -43,9 +43,9 @@ def measure(bench):
         for what, stick in (("simulated records", season), ("imported harvest samples", samples)):
             ours, floor = _medians(5, stick.merge, partial(_floor, stick.project.folder, stick.lines()))
             yield from _times(f"Merging {RECORDS:,} {what} against bare sqlite3", ours, floor, limit=5)
-        with bench.project() as small:
-            more, fewer = _medians(3, season.merge, Stick(bench, small, fill_store, RECORDS // 10).merge)
-    what = f"Merging {RECORDS:,} records against {RECORDS // 10:,}"
+        with bench.project() as large:
+            more, fewer = _medians(3, Stick(bench, large, fill_store, RECORDS * 10).merge, season.merge)
+    what = f"Merging {RECORDS * 10:,} records against {RECORDS:,}"
     yield from _times(what, more, fewer, limit=12)
     if more[2]:
         yield Figure(f"{what}, peak memory", more[2], fewer[2], 2, MEMORY)
