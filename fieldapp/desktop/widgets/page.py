@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QLayout, QWidget
 
 from fieldapp.desktop.widgets.basics import boxed, column
 from fieldapp.desktop.widgets.flow import GAP
@@ -12,7 +12,8 @@ from fieldapp.desktop.widgets.keypad import Keypad
 
 MARGIN = 8
 _SIDE_WIDTH = 330
-_PORTRAIT_SIDE_HEIGHT = 228
+_PORTRAIT_DOCK_HEIGHT = 310
+_ANY = 10_000
 
 
 class Page(QFrame):
@@ -57,13 +58,18 @@ class KeypadPage(Page):
         """In landscape `side` goes above the keypad and `action` below it, where the thumb rests."""
         self._main, self._side, self._action = boxed(main), boxed(side), boxed(action)
         self._digits, self._letters = boxed(column()), boxed(column())
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
+        self._grid = QGridLayout()
+        self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(12)
         self._grid.setVerticalSpacing(GAP)
-        self._left = column(self._main, self._letters, gap=0)
-        self._left.setStretch(0, 1)
-        self._left_box = boxed(self._left)
+        self._dock = boxed(self._grid)
+        left = column(self._main, self._letters, gap=0)
+        left.setStretch(0, 1)
+        # The form and the dock share no row, so a tall form can never squeeze the keys.
+        self._halves = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._halves.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
+        self._halves.addWidget(boxed(left), 1)
+        self._halves.addWidget(self._dock)
         self.arrange(False, 1.0)
 
     def dock(self, keypad: Keypad) -> None:
@@ -74,22 +80,18 @@ class KeypadPage(Page):
         keypad.show_letters(False)
 
     def arrange(self, portrait: bool, scale: float) -> None:
-        grid, parts = self._grid, (self._left_box, self._side, self._digits, self._action)
-        places = (
-            ((0, 0, 1, 2), (1, 0, 1, 1), (1, 1, 2, 1), (2, 0, 1, 1))
-            if portrait
-            else ((0, 0, 3, 1), (0, 1, 1, 1), (1, 1, 1, 1), (2, 1, 1, 1))
-        )
-        for part, place in zip(parts, places, strict=True):
-            grid.removeWidget(part)
-            grid.addWidget(part, *place)
-        grid.setRowStretch(0, 1)
-        grid.setRowMinimumHeight(1, round(_PORTRAIT_SIDE_HEIGHT * scale) if portrait else 0)
-        grid.setColumnStretch(0, 1)
+        self._halves.setDirection(QBoxLayout.Direction.TopToBottom if portrait else QBoxLayout.Direction.LeftToRight)
+        self._halves.setSpacing(GAP if portrait else 12)
+        places = ((0, 0), (0, 1, 2, 1), (1, 0)) if portrait else ((0, 0), (1, 0), (2, 0))
+        for part, place in zip((self._side, self._digits, self._action), places, strict=True):
+            self._grid.removeWidget(part)
+            self._grid.addWidget(part, *place)
+        self._grid.setRowStretch(0, 1)
+        self._grid.setColumnStretch(0, 1)
         width = round(_SIDE_WIDTH * scale) + (6 if scale < 1 else 0)
         self._digits.setFixedWidth(width)
-        for part in (self._side, self._action):
-            part.setMaximumWidth(10_000 if portrait else width)
+        self._dock.setMaximumSize(*((_ANY, round(_PORTRAIT_DOCK_HEIGHT * scale) + 8) if portrait else (width, _ANY)))
+        self._dock.setMinimumHeight(self._dock.maximumHeight() if portrait else 0)
 
     def first_box(self) -> TextInput | None:
         """Where digits go when no text box has the focus."""
