@@ -10,6 +10,7 @@ from sync.batches import BadBatch, Batch, open_batch
 from sync.changes import read_change
 from sync.database import StoreTrouble, quoted
 from sync.store import delivery, log, tables
+from sync.store.bulk import blob_faults
 from sync.store.schema import UNSENT
 from sync.store.store import Store
 
@@ -27,6 +28,7 @@ def check(store: Store) -> list[str]:
             _verdict_faults,
             _table_faults,
             _delivery_faults,
+            blob_faults,
         ):
             try:
                 if faults := list(islice(layer(store), _MOST_FAULTS)):

@@ -7,7 +7,8 @@ from sync.database import Database
 UNSENT = 0
 """The batch number of a change that is not sealed yet."""
 
-TABLES: dict[str, tuple[dict[str, type], tuple[str, ...]]] = {
+# As format 1 made them. A later format changes a table in a step of its own, and in `TABLES`.
+_FIRST_TABLES: dict[str, tuple[dict[str, type], tuple[str, ...]]] = {
     "_settings": ({"key": str, "value": str}, ("key",)),
     "_changes": (
         {"number": int, "batch": int, "chain": str, "device": str, "form": str, "record": str, "line": str},
@@ -45,12 +46,14 @@ TABLES: dict[str, tuple[dict[str, type], tuple[str, ...]]] = {
         {"id": str, "form": str, "date": str, "crew": str, "parent": str, "void": int, "unsettled": int},
         ("id", "form"),
     ),
+    "_blobs": ({"hash": str, "content": bytes}, ("hash",)),
     "_requests": ({"nonce": str, "expires": int}, ("nonce",)),
 }
+TABLES = {**_FIRST_TABLES}
 
 
 def _first_version(database: Database) -> None:
-    for name, (columns, key) in TABLES.items():
+    for name, (columns, key) in _FIRST_TABLES.items():
         database.create_table(name, columns, key)
     database.create_index("_changes", ["record"])
     database.create_index("_changes", ["batch"])

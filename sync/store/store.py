@@ -95,6 +95,10 @@ class Store:
         with self.database.transaction():
             if is_outermost and (place := self.setting(MOVED)):
                 raise StoreTrouble(f"The store {self.database.name} has moved to {place}, and takes no more changes.")
+            if is_outermost and (self.database.stored_version() or 0) > schema.store_format():
+                raise StoreTrouble(
+                    f"A newer fieldapp has upgraded the store {self.database.name}. Upgrade this one too."
+                )
             yield
 
     def snapshot(self) -> AbstractContextManager[None]:

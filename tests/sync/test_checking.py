@@ -100,3 +100,9 @@ def test_a_backup_replaces_only_an_earlier_backup_with_nothing_of_its_own(projec
         with pytest.raises(Refusal, match="already exists"):
             back_up(used, path)
     assert notes.read_text() == "Mine"
+
+
+def test_a_connection_stops_writing_once_a_newer_app_has_upgraded_its_store(central):
+    central.database.set_version(99)
+    with pytest.raises(Refusal, match="newer fieldapp has upgraded"):
+        add(central, FORM, FISH)
