@@ -5,13 +5,12 @@ from pathlib import Path
 
 import click
 
-from fieldapp.cli.shared import FILE, on_store, output, tell
+from fieldapp.cli.shared import on_store, tell
 from forms.errors import Refusal
 from forms.tables import column_key, read_table, write_csv
 from forms.values import DateOrder
 from forms.wording import counted, quoted
 from sync.store import Store, editing
-from sync.store.exporting import export_columns, export_rows
 from sync.store.history import Step, history_of
 from sync.store.importing import import_table
 
@@ -52,20 +51,6 @@ def import_(
         tell(f"Skipped {counted(result.skipped, 'row')} that the store already has.")
     if result.flagged:
         tell(f"{counted(result.flagged, 'record has', 'records have')} a warning. `fieldapp flags` lists them.")
-
-
-@click.command()
-@on_store
-@click.argument("form")
-@click.option("--format", "format_name", type=click.Choice(["csv"]), default="csv", show_default=True)
-@click.option("--out", type=FILE, help="Write to this file, not to standard output.")
-@click.option("--year", type=click.IntRange(1900, 2199), help="Only this season.")
-def export(store: Store, form: str, format_name: str, out: Path | None, year: int | None) -> None:
-    """Write one form's live records."""
-    with store.snapshot():
-        columns = export_columns(store, form)
-        with output(out) as stream:
-            write_csv(stream, columns, export_rows(store, form, year))
 
 
 @click.command()
