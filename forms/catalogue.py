@@ -12,9 +12,12 @@ from forms.form import Form, declared_fields
 from forms.programmes.creel import CreelCatch, CreelCount, CreelInterview
 from forms.programmes.daily import DailyCount, DayNote
 from forms.programmes.gillnet import GillnetCatch, GillnetDrift
+from forms.programmes.habitat import HabitatUnit
 from forms.programmes.recoveries import TagRecovery
 from forms.programmes.samples import EscapementSample, HarvestSample
+from forms.programmes.telemetry import RadioTag, StationDownload, TelemetryFix
 from forms.programmes.vials import GeneticVial
+from forms.programmes.wire_tags import CwtSample, SmoltShift
 from forms.record import Record
 from forms.study import Study, parse_study
 from forms.study.model import ExtraField
@@ -32,6 +35,12 @@ MODELS: tuple[type[Record], ...] = (
     GeneticVial,
     EscapementSample,
     DailyCount,
+    TelemetryFix,
+    StationDownload,
+    RadioTag,
+    SmoltShift,
+    CwtSample,
+    HabitatUnit,
     TagRecovery,
     DayNote,
 )

@@ -48,6 +48,10 @@ class Limits(Section):
     radio_tag_length_mm: int = Field(550, ge=0)
     equal_lengths_in_a_row: int = Field(7, ge=2)
     one_sex_in_a_row: int = Field(10, ge=2)
+    battery_volts: float = Field(11.5, ge=0)
+    tuning_khz: int = Field(5, ge=0)
+    smolt_survival: float = Field(0.95, ge=0, le=1)
+    tag_retention: float = Field(0.95, ge=0, le=1)
 
 
 class Tally(Section):
