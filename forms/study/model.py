@@ -151,6 +151,30 @@ class Tagging(Section):
     radio_tags: tuple[RadioTags, ...] = ()
 
 
+# Printable ASCII, but for the space and the comma.
+_MAP_CODE = r"^[!-+\--~]*$"
+
+
+class DataMaps(Section):
+    """What the legacy data maps leave unsaid, or repeat on every line."""
+
+    latitude: Literal["north", "south"] | None = None
+    longitude: Literal["east", "west"] | None = None
+    survey_area: str = Field("", max_length=2, pattern=_MAP_CODE)
+    site: str = Field("", max_length=4, pattern=_MAP_CODE)
+    sublocation: str = Field("", max_length=2, pattern=_MAP_CODE)
+    fishery: str = Field("", max_length=2, pattern=_MAP_CODE)
+    gear: str = Field("", max_length=2, pattern=_MAP_CODE)
+    tag_colors: dict[str, Annotated[str, Field(pattern=r"^[A-Za-z0-9]$")]] = {}
+
+    @field_validator("tag_colors")
+    @classmethod
+    def _letters_differ(cls, colors: dict[str, str]) -> dict[str, str]:
+        if len({letter.upper() for letter in colors.values()}) < len(colors):
+            raise ValueError("must give each colour a letter of its own")
+        return colors
+
+
 class ExtraField(Section):
     label: str
     kind: Literal["text", "whole", "number", "yes_no", "code", "date", "time"] = "text"
@@ -185,6 +209,7 @@ class Study(Section):
     shifts: dict[str, Shifts] = {}
     genetics: Genetics = Genetics()
     tagging: Tagging = Tagging()
+    data_maps: DataMaps = DataMaps()
     strata: dict[str, Strata] = {}
     estimates: dict[str, dict[str, Any]] = {}
     # In the file, a year holds only the keys that differ; the reader fills in the rest.
