@@ -19,8 +19,10 @@ _MODULES = {
     "stores": ("init", "enroll", "status", "backup", "check", "rebuild", "move"),
     "records": ("import", "edit", "void", "restore", "history"),
     "exporting": ("export",),
+    "loading": ("load", "loads"),
     "syncing": ("sync", "bundle", "serve"),
-    "governing": ("devices", "revoke", "batches", "held", "study", "season"),
+    "governing": ("devices", "revoke", "batches", "held", "season"),
+    "studies": ("study",),
     "review": ("flags", "days", "day", "accept", "rules", "pin"),
     "estimate": ("estimate",),
 }

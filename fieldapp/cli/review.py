@@ -12,6 +12,7 @@ from forms.errors import Refusal
 from forms.tables import write_csv
 from forms.values import parse_date
 from forms.wording import quoted
+from sync.loads.genetics import genotype_flags
 from sync.review.season import RuleUse, rule_use
 from sync.roles import Role
 from sync.store import Store, editing
@@ -31,7 +32,8 @@ _MOVES: dict[str, Callable[[Store, dt.date, str, str], None]] = {
 @on_store
 def flags(store: Store) -> None:
     """List what needs a person, as CSV."""
-    rows = [(flag.kind.value, flag.form, flag.record, flag.field, flag.message) for flag in all_flags(store)]
+    found = [*all_flags(store), *genotype_flags(store)]
+    rows = [(flag.kind.value, flag.form, flag.record, flag.field, flag.message) for flag in found]
     write_csv(sys.stdout, ("kind", "form", "record", "field", "message"), rows)
 
 
