@@ -18,9 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+ZIP_SIGNATURE = b"PK\x03\x04"
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel 97-2003 workbook",
+    ZIP_SIGNATURE: "an Excel workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel 97-2003 workbook (.xls) or one with a password",
     b"%PDF-": "a PDF document",
     b"SQLite format 3": "a database",
     b"\x1f\x8b": "a compressed archive",
@@ -33,20 +34,23 @@ _SAVE_AS_UTF8 = 'Save it as UTF-8 (in Excel, "CSV UTF-8").'
 
 def read_text(path: Path, *, encoding: str | None = None) -> tuple[str, list[str]]:
     """The file's text with `\\n` line ends, and notes on anything assumed. A byte-order mark outranks `encoding`."""
-    data = _read_bytes(path)
+    return text_of(read_bytes(path), path.name, encoding)
+
+
+def text_of(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
-            raise Refusal(f"{path.name} is {kind}, not a text file. Save or export its contents as CSV.")
-    text, notes = _decode(data, path.name, _marked_encoding(data) or encoding or _unmarked_utf16(data))
+            raise Refusal(f"{name} is {kind}, not a text file. Save or export its contents as CSV.")
+    text, notes = _decode(data, name, _marked_encoding(data) or encoding or _unmarked_utf16(data))
     # DOS programs end a file with Ctrl-Z, and joining files leaves byte-order marks in the middle.
     text = text.rstrip("\x1a").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise Refusal(f"{path.name} is not a text file, or is damaged: line {line} holds binary data.")
+        raise Refusal(f"{name} is not a text file, or is damaged: line {line} holds binary data.")
     return unicodedata.normalize("NFC", text), notes
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise Refusal(f"{path} is a folder, not a file.")
@@ -93,3 +97,28 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str
         f"{name} is not UTF-8, so it was read as Windows-1252, which gives {quoted(example)} on line {line}. "
         "If that is wrong, save the file as UTF-8."
     ]
+
+
+def encoding_of(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The encoding that `read_text` would choose, and its notes, for a file that is too large to hold."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(2**20)
+            if signed := next((signature for signature in _OTHER_FORMATS if data.startswith(signature)), None):
+                text_of(signed, path.name)
+            if known := _marked_encoding(data) or encoding or _unmarked_utf16(data):
+                _decode(b"\0" * 4, path.name, known)
+                return known, []
+            lines, notes, has_utf8 = 0, list[str](), False
+            while data := data + file.readline(2**20):
+                if not data.isascii():
+                    # Empty lines stand in for the text above, so that a message names the right line.
+                    said = _decode(b"\n" * lines + data, path.name, "utf-8" if has_utf8 else None)[1]
+                    if notes and not said:
+                        raise Refusal(f"{path.name} mixes two encodings. {_SAVE_AS_UTF8}")
+                    notes, has_utf8 = notes or said, not said
+                lines += data.count(b"\n")
+                data = file.read(2**20)
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    return "cp1252" if notes else "utf-8", notes

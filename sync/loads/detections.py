@@ -6,7 +6,7 @@ download never takes away a detection that another download also holds.
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from typing import Any
 
 from forms.errors import Refusal
@@ -46,10 +46,6 @@ class Loaded:
         return lines
 
 
-class _NothingNew(Exception):
-    """Rolls back the blobs of a file that adds nothing."""
-
-
 def import_detections(
     store: Store,
     table: Table | Source,
@@ -60,15 +56,11 @@ def import_detections(
 ) -> Loaded:
     """Add the detections that the store lacks, or raise `ImportRefused` and add none."""
     source = source_of(table) if isinstance(table, Table) else table
-    try:
-        with store.transaction():
-            bulk.require_central(store, "load detections")
-            loading = _Loading(store, source, progress)
-            pieces = loading.counted(Parser(source, store.study, ignore, date_order))
-            load = bulk.add_load(store, KIND, source.table.name, COLUMNS, chain.from_iterable(pieces), loading.about)
-            loading.result.load = load
-    except _NothingNew:
-        pass
+    with store.transaction():
+        bulk.require_central(store, "load detections")
+        loading = _Loading(store, source, progress)
+        rows = chain.from_iterable(loading.counted(Parser(source, store.study, ignore, date_order)))
+        loading.result.load = bulk.add_load(store, KIND, source.table.name, COLUMNS, rows, loading.about)
     return loading.result
 
 
@@ -117,16 +109,24 @@ class _Loading:
         result = self.result
         dates: set[str] = set()
         stations: set[str] = set()
+        passed = 0
         for columns, done in parser.pieces():
             dates.update(columns[0])
             stations.update(columns[2])
             self._count(columns)
-            yield zip(*columns, strict=True)
+            if result.added or result.unreadable:
+                # A file that adds nothing is not kept, so the start of one that does has to be read again.
+                for start, _ in islice(parser.pieces(), passed):
+                    yield zip(*start, strict=True)
+                passed = 0
+                yield zip(*columns, strict=True)
+            else:
+                passed += 1
             self._progress("Loading detections", done, self._source.size)
         self._check_settings()
         result.notes = [*self._source.table.notes, *self._notes(stations)]
         if not result.added and not result.unreadable:
-            raise _NothingNew
+            return
         self.about.update(
             first=min(dates),
             last=max(dates),
