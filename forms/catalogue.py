@@ -20,7 +20,7 @@ from forms.programmes.vials import GeneticVial
 from forms.programmes.wire_tags import CwtSample, SmoltShift
 from forms.record import Record
 from forms.study import Study, parse_study
-from forms.study.model import ExtraField
+from forms.study.model import ExtraField, FormOptions
 from forms.values import parse_number
 from forms.wording import did_you_mean, listed
 
@@ -82,6 +82,15 @@ class Catalogue(Mapping[str, Form]):
             return form
         raise Refusal(f"There is no form {name}.{did_you_mean(name, self)} The forms are {listed(self, 'and', 99)}.")
 
+    def switched_on(self, name: str) -> Form:
+        """The form that a user asked to load records into."""
+        if (form := self.named(name)) not in self.in_use():
+            raise Refusal(
+                f"The study {self.study.name} has switched the form {form.name} off, so nothing was imported. "
+                f"To use it, add it to forms in the study file and publish that."
+            )
+        return form
+
     def in_use(self) -> list[Form]:
         return [form for form in self.values() if self.study.forms is None or form.name in self.study.forms]
 
@@ -100,6 +109,7 @@ def checked_study(text: str, source: str = "The study") -> Study:
     mistakes = list(_mistakes(study))
     for year, own in study.years.items():
         mistakes += [f"years.{year}.{mistake}" for mistake in _mistakes(own) if mistake not in mistakes]
+        mistakes += [f"years.{year}.{mistake}" for mistake in _yearly_mistakes(study, own)]
     if mistakes:
         raise Refusal(f"{source} has mistakes:\n" + "\n".join(f"  {mistake}" for mistake in mistakes))
     return study
@@ -138,6 +148,15 @@ def _mistakes(study: Study) -> Iterator[str]:
         yield from _field_mistakes(model, study)
 
 
+def _yearly_mistakes(study: Study, year: Study) -> Iterator[str]:
+    """One column holds all years, so it has one label and one unit."""
+    for form, options in year.fields.items():
+        general = study.fields.get(form, FormOptions())
+        for part in ("labels", "units"):
+            if getattr(options, part) != getattr(general, part):
+                yield f"fields.{form}.{part} cannot differ by year. Set it under [fields.{form}]."
+
+
 def _strata_mistakes(study: Study) -> Iterator[str]:
     for key, strata in study.strata.items():
         periods = sorted(strata.dated(study.season, _LEAP_YEAR), key=lambda period: period.start)
@@ -153,12 +172,14 @@ def _field_mistakes(model: type[Record], study: Study) -> Iterator[str]:
     if not (options := study.fields.get(model.form_name)):
         return
     known = {**declared_fields(model), **added}
-    for part, names in (("required", options.required), ("hidden", options.hidden), ("routine", options.routine or ())):
-        for name in names:
+    for part in ("required", "hidden", "routine", "labels", "units"):
+        for name in getattr(options, part) or ():
             if name not in known:
                 yield f"{key}.{part} names {name}, which is not a field of the form.{did_you_mean(name, known)}"
             elif part == "hidden" and (known[name].required or name in options.required):
                 yield f"{key}.hidden names {name}, which is required."
+            elif part == "units" and (known[name].plain_type not in (int, float) or known[name].unit == "°"):
+                yield f"{key}.units names {name}, whose unit cannot be changed."
     for name, extra in options.extra.items():
         if extra.kind == "code" and not study.code_list(extra.codes or name):
             yield f"{key}.extra.{name} needs a list under [codes.{extra.codes or name}]."

@@ -64,6 +64,10 @@ class Form:
         fields = declared_fields(model)
         comment = fields.pop("comment")
         self.fields: dict[str, Field] = {**fields, **added, "comment": comment}
+        options = self._options(study)
+        for name, field in self.fields.items():
+            label, unit = options.labels.get(name, field.label), options.units.get(name, field.unit)
+            self.fields[name] = replace(field, label=label, unit=unit)
         self.defaults: dict[str, Plain] = {
             name: info.default for name, info in model.model_fields.items() if info.default is not None
         }

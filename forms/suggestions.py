@@ -10,6 +10,7 @@ from forms.form import Form
 from forms.lookup import Lookup, Stored
 from forms.programmes.samples import FISH_FORMS
 from forms.programmes.tags import is_recapture
+from forms.programmes.telemetry import inventory
 from forms.study import Study
 from forms.values import parse_number
 
@@ -37,6 +38,8 @@ def next_values(form: Form, lookup: Lookup, date: dt.date, crew: str) -> dict[st
         values |= _next_section(study, earlier)
     if "mesh_inches" in shown:
         values["mesh_inches"] = _next_mesh(study, earlier)
+    if form.name == "radio_tag" and earlier and (earlier[-1]["pulse_code"] or "").isdecimal():
+        values["pulse_code"] = f"{int(earlier[-1]['pulse_code']) + 1:02}"
     if "scale_card" in shown:
         values["scale_card"], values["fish_number"] = _next_card_position(study, lookup, date, crew)
     if "vial_number" in shown:
@@ -148,14 +151,21 @@ def _latest_first(lookup: Lookup, date: dt.date, crew: str) -> Iterator[Stored]:
 
 def _next_tag(study: Study, lookup: Lookup, date: dt.date, last: Stored | None) -> tuple[str, str] | None:
     # Going through the frequencies before the next pulse code keeps fish on one frequency far apart (Reimer 2013).
-    stock = sorted(
-        (code, tags.frequency)
-        for tags in study.tagging.radio_tags
-        for code in range(tags.pulse_codes[0], tags.pulse_codes[1] + 1)
-    )
-    tags = [(frequency, f"{code:02}") for code, frequency in stock]
+    tags = sorted(_radio_stock(study, lookup, date), key=lambda tag: (tag[1].zfill(3), tag[0]))
     used = (last["radio_frequency"], last["pulse_code"]) if last else None
     start = tags.index(used) + 1 if used in tags else 0
     season = study.season.whole_year(study.season.year_of(date))
     released = lookup.radio_tags_released(*(day.isoformat() for day in season))
     return next((tag for tag in tags[start:] + tags[:start] if tag not in released), None)
+
+
+def _radio_stock(study: Study, lookup: Lookup, date: dt.date) -> set[tuple[str, str]]:
+    """The season's inventory without its faulty and lost tags, or the study's list if none was checked in."""
+    if listed := [tag for tag in inventory(lookup, study, date) if tag["radio_frequency"] and tag["pulse_code"]]:
+        unfit = {(tag["radio_frequency"], tag["pulse_code"]) for tag in listed if tag["status"] not in (None, "ready")}
+        return {(tag["radio_frequency"], tag["pulse_code"]) for tag in listed} - unfit
+    return {
+        (tags.frequency, f"{code:02}")
+        for tags in study.tagging.radio_tags
+        for code in range(tags.pulse_codes[0], tags.pulse_codes[1] + 1)
+    }

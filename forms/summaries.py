@@ -12,6 +12,19 @@ from forms.values import parse_time
 from forms.wording import counted
 
 _UNSAID = frozenset({"date", "crew", "time"})
+# The fields that tell one record from the next, each with its wording.
+_HEADLINES = {
+    "telemetry_fix": {"river_mile": "· mile {}"},
+    "station_download": {"station": "{}"},
+    "radio_tag": {"status": "· {}"},
+    "smolt_shift": {"marked": "{} marked"},
+    "cwt_sample": {"adipose_clipped": "{} clipped", "examined": "of {}"},
+    "habitat_unit": {"unit_number": "{}.", "habitat_type": "{}"},
+}
+_SUMMED = {
+    "smolt_shift": ("marked", "held"),
+    "cwt_sample": ("examined", "adipose_clipped", "heads_taken"),
+}
 
 
 def shown(field: Field, value: object, study: Study) -> str:
@@ -66,12 +79,17 @@ def summary(form: Form, record: Stored) -> tuple[str, str]:
     elif form.name == "genetic_vial":
         head, detail = [say("vial_number", "Vial {}"), say("status", "· {}")], [say("gsi_collection"), say("source")]
     else:
-        filled = [name for name in form.routine_fields() if record[name] is not None and name not in _UNSAID]
+        leading = _HEADLINES.get(form.name, {})
+        head, said = [say(name, pattern) for name, pattern in leading.items()], {*_UNSAID, *leading}
+        if leading and record["radio_frequency"]:
+            head.insert(0, f"{record['radio_frequency']}-{record['pulse_code'] or '?'}")
+            said |= {"radio_frequency", "pulse_code"}
+        filled = [name for name in form.routine_fields() if record[name] is not None and name not in said]
         parts = [
-            say(name) if form.fields[name].plain_type is str else say(name, f"{form.fields[name].label} {{}}")
+            say(name) if form.fields[name].plain_type is str else f"{form.fields[name].label} {say(name)}"
             for name in filled
         ]
-        head, detail = [form.title], [say("time"), *parts]
+        detail = [say("time"), *parts]
     return " ".join(filter(None, head)) or form.title, " · ".join(filter(None, detail))
 
 
@@ -115,6 +133,9 @@ def _sums(form: Form, records: list[Stored]) -> Iterator[str]:
         yield from (counted(total("anglers"), "angler"), f"{hours:,.1f} angler-hours")
     elif form.name == "creel_catch":
         yield f"{total('kept'):,} kept, {total('released'):,} released"
+    elif form.name == "telemetry_fix":
+        yield counted(len({(fix["radio_frequency"], fix["pulse_code"]) for fix in records}), "tag")
+    yield from (f"{total(name):,} {form.fields[name].label.lower()}" for name in _SUMMED.get(form.name, ()))
 
 
 def _seconds_fished(drift: Stored) -> int:

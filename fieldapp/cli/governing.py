@@ -1,11 +1,10 @@
-"""The office's commands: devices, held batches, the study and seasons."""
+"""The office's commands: devices, held batches and seasons."""
 
 import sys
-from pathlib import Path
 
 import click
 
-from fieldapp.cli.shared import FILE, on_store, output, tell
+from fieldapp.cli.shared import on_store, tell
 from forms.errors import Refusal
 from forms.tables import write_csv
 from sync.store import Store, governing
@@ -53,30 +52,6 @@ def held(store: Store, accept: tuple[str, ...], refuse: tuple[str, ...], reason:
         if both := set(accepted) & set(refused):
             raise Refusal(f"The batch {min(both)} cannot be both accepted and refused. Nothing was changed.")
     tell(*(f"Accepted {id}." for id in accepted), *(f"Refused {id}." for id in refused))
-
-
-@click.group()
-def study() -> None:
-    """Read or publish the study."""
-
-
-@study.command()
-@on_store
-@click.option("--out", type=FILE, help="Write to this file, not to standard output.")
-def show(store: Store, out: Path | None) -> None:
-    """Write the study file that is in force, to edit it."""
-    with output(out) as stream:
-        stream.write(store.office.study_text)
-
-
-@study.command()
-@on_store
-@click.argument("name_or_file")
-@reason_option
-def publish(store: Store, name_or_file: str, reason: str) -> None:
-    """Make this the study on every device, from its next sync."""
-    published = governing.publish_study(store, name_or_file, reason)
-    tell("Published. Each device takes it up at its next sync." if published else "That study is already in force.")
 
 
 @click.command()

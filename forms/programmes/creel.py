@@ -81,7 +81,7 @@ class CreelInterview(Record):
 
     @rule
     def _hours_fit_in_a_day(self, context: Context) -> Problems:
-        hours, day = self.hours_fished, context.study.creel.day_hours
+        hours, day = self.hours_fished, context.study.creel.hours_on(self.date)
         if hours is not None and not 0 < hours <= 24:
             message = f"{hours:g} hours cannot be right: it must be more than 0 and at most 24."
             yield error("hours_impossible", "hours_fished", message)

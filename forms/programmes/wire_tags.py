@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Annotated
 
-from forms.fields import Code, Field, Reading, Serial, Text, Whole
+from forms.fields import Code, Reading, Serial, Text, Whole
 from forms.fish_fields import Site, TimeOfDay
 from forms.lookup import Lookup, Stored
 from forms.problems import clash, error, warning
@@ -37,7 +37,7 @@ def head_numbers(text: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class HeadNumbers(Field):
+class HeadNumbers(Text):
     """The numbers on the straps that go to the tag lab, singly or in runs."""
 
     def parse(self, text: str, reading: Reading) -> str:
@@ -45,7 +45,7 @@ class HeadNumbers(Field):
             raise ValueError("could be one number or two: leave the comma out, or put a space after it")
         if twice := [number for number, times in Counter(map(int, head_numbers(text))).items() if times > 1]:
             raise ValueError(f"names head {twice[0]} twice")
-        return " ".join(text.split())
+        return super().parse(text, reading)
 
 
 class SmoltShift(Record):
@@ -119,7 +119,7 @@ class CwtSample(Record):
     examined: Annotated[int | None, Whole("Examined", required=True, help="Clipped fish included")] = None
     adipose_clipped: Annotated[int | None, Whole("Adipose clipped", required=True)] = None
     heads_taken: Annotated[int | None, Whole("Heads taken")] = None
-    head_numbers: Annotated[str | None, HeadNumbers("Head numbers", help="Such as 4101-4103 4110")] = None
+    head_numbers: Annotated[str | None, HeadNumbers("Head numbers", longest=4000, help="Such as 4101-4103 4110")] = None
     checked: Annotated[int | None, Whole("Checked for a tag", help="Clipped fish passed over a detector")] = None
     tagged: Annotated[int | None, Whole("Tag detected", help="Of those checked")] = None
 

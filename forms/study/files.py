@@ -32,6 +32,11 @@ def built_in_studies() -> list[str]:
     return sorted(entry.name.removesuffix(".toml") for entry in folder.iterdir() if entry.name.endswith(".toml"))
 
 
+def template_text() -> str:
+    """A valid study that explains its own keys, for any river."""
+    return (files("resources") / "study-template.toml").read_text(encoding="utf-8")
+
+
 def read_study_text(name_or_file: str | Path) -> str:
     """The text of a built-in study or of a study file."""
     if str(name_or_file) in built_in_studies():

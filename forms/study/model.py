@@ -67,9 +67,14 @@ class ScheduledDay(Section):
     locations: tuple[str, ...] = ()
 
 
+class DayLength(Span):
+    hours: float = Field(gt=0, le=24)
+
+
 class Creel(Section):
     season: Span | None = None
     day_hours: float = Field(16, gt=0, le=24)
+    other_hours: tuple[DayLength, ...] = ()
     day_start: ClockTime = dt.time(6)
     day_types: dict[str, tuple[Weekday, ...]] = {"weekday": WEEKDAYS[:5], "weekend": WEEKDAYS[5:]}
     holidays: tuple[dt.date | MonthDay, ...] = ()
@@ -97,6 +102,9 @@ class Creel(Section):
         if names.intersection(self.holidays):
             return self.holiday_type
         return next(kind for kind, days in self.day_types.items() if weekday in days)
+
+    def hours_on(self, date: dt.date | None) -> float:
+        return next((span.hours for span in self.other_hours if date and span.holds(date)), self.day_hours)
 
     def times_on(self, date: dt.date) -> tuple[dt.time, ...]:
         return self.schedule[date].count_times if date in self.schedule else self.count_times
@@ -189,6 +197,8 @@ class FormOptions(Section):
     hidden: tuple[str, ...] = ()
     routine: tuple[str, ...] | None = None
     extra: dict[ColumnName, ExtraField] = {}
+    labels: dict[str, Annotated[str, Field(min_length=1, max_length=40)]] = {}
+    units: dict[str, Annotated[str, Field(max_length=12)]] = {}
 
 
 class Study(Section):

@@ -51,14 +51,14 @@ def draw_schedule(
         raise Refusal("There must be from 1 to 24 counts a day.")
     if not 0 <= sites <= len(locations):
         raise Refusal(f"There can be from 0 to {len(locations)} access sites a day, since the study lists that many.")
-    opens, minutes = creel.day_start.hour * 60 + creel.day_start.minute, creel.day_hours * 60
-    if opens + minutes > 24 * 60:
+    opens = creel.day_start.hour * 60 + creel.day_start.minute
+    if opens + max([creel.day_hours, *(span.hours for span in creel.other_hours)]) * 60 > 24 * 60:
         raise Refusal("The study's creel.day_start and creel.day_hours run past midnight, so no schedule can be drawn.")
 
     chance, schedule = random.Random(seed), {}
     for days in creel_strata(study, year).values():
         for date in chance.sample(days, min(len(days), max(_FEWEST_DAYS, math.ceil(share * len(days) - 1e-9)))):
-            start = chance.random()
+            start, minutes = chance.random(), creel.hours_on(date) * 60
             times = (int(opens + (start + number) * minutes / counts) for number in range(counts))
             schedule[date] = ScheduledDay(
                 count_times=tuple(dt.time(*divmod(time, 60)) for time in times),

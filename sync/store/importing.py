@@ -77,7 +77,7 @@ def import_table(
 ) -> Imported:
     """Add the rows that the store lacks, or raise `ImportRefused` with every problem. Warnings become flags."""
     with store.transaction():
-        form = store.forms.named(form_name)
+        form = store.forms.switched_on(form_name)
         result = Imported(notes=list(table.notes))
         problems = list(_column_problems(form, table, ignore))
         if "crew" not in table.columns:

@@ -53,6 +53,8 @@ def calendar(
     season.notes.append(note)
     season.note_periods("Periods", dict.fromkeys(days[date] for date in covered if days[date].name))
     return [
-        CalendarDay(date=date, stratum=f"{days[date].name} {creel.day_type(date)}".strip(), day_hours=creel.day_hours)
+        CalendarDay(
+            date=date, stratum=f"{days[date].name} {creel.day_type(date)}".strip(), day_hours=creel.hours_on(date)
+        )
         for date in covered
     ]

@@ -3,7 +3,8 @@
 import datetime as dt
 
 from fieldapp.desktop.entry.screen import EntryScreen
-from fieldapp.desktop.widgets.basics import Message
+from fieldapp.desktop.widgets.basics import Button, Caption, Message
+from fieldapp.desktop.widgets.flow import Row
 from forms.form import Checked
 from forms.lookup import Stored
 from forms.programmes.tags import Tag
@@ -99,3 +100,38 @@ class VialScreen(EntryScreen):
         fields, study = self.form.fields, self.form.study
         listed = {name: code for name, code in kit.items() if code in study.code_list(fields[name].codes or "")}
         return {**listed, **super().fresh_values(), "status": "filled"}
+
+
+class FixScreen(TagHistoryScreen):
+    rows = (
+        ("survey_method",),
+        ("drainage",),
+        ("radio_frequency", "pulse_code"),
+        ("signal_strength", "river_mile"),
+        ("mortality",),
+    )
+
+
+class RadioTagScreen(EntryScreen):
+    """Tags come in runs of pulse codes, so the suggested one is usually right."""
+
+    optional = ("tuned_frequency", "status")
+    repeats = True
+
+
+class HabitatScreen(EntryScreen):
+    """The GPS gives a unit's start when it is begun, and its end at a tap."""
+
+    rows = (("site", "unit_number", "large_wood"), ("habitat_type",), ("length_m", "width_m", "depth_m"))
+
+    def add_parts(self) -> None:
+        self.end_button = Button("The unit ends here", self._mark_end)
+        self.sheet.add_widget(Row(Caption(), self.end_button))
+        self.end_button.setVisible(not self.shift.paper and "end_latitude" in self.form.shown_fields(self.shift.date))
+
+    def _mark_end(self) -> None:
+        if not (position := self.session.position()):
+            self.message.say("There is no GPS position. Type the end under More fields.", "warning")
+            return
+        self.fill({"end_latitude": f"{position[0]:.6f}", "end_longitude": f"{position[1]:.6f}"})
+        self.message.say(f"The end is at {position[0]:.5f}, {position[1]:.5f}.", "good")

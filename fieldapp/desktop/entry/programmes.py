@@ -3,7 +3,10 @@
 from fieldapp.desktop.entry.arrangements import (
     DayNoteScreen,
     EscapementScreen,
+    FixScreen,
+    HabitatScreen,
     HarvestScreen,
+    RadioTagScreen,
     RecoveryScreen,
     VialScreen,
 )
@@ -27,6 +30,12 @@ _SCREENS: dict[str, tuple[str, type[EntryScreen]]] = {
     "genetic_vial": ("Guide\nkit", VialScreen),
     "escapement_sample": ("Sample", EscapementScreen),
     "daily_count": ("Daily\ncount", EntryScreen),
+    "telemetry_fix": ("Fix", FixScreen),
+    "station_download": ("Station\nvisit", EntryScreen),
+    "radio_tag": ("Tag\nstock", RadioTagScreen),
+    "smolt_shift": ("Smolt", EntryScreen),
+    "cwt_sample": ("Harvest\nsample", EntryScreen),
+    "habitat_unit": ("Unit", HabitatScreen),
     "tag_recovery": ("Tag\nfound", RecoveryScreen),
     "day_note": ("Day\nnote", DayNoteScreen),
 }

@@ -37,7 +37,7 @@ class StartPage(KeypadPage):
         crews = dict.fromkeys((*study.crews, *known.get("crews", ())))
         self.person = ChoiceInput("Name", {name: name for name in people}, required=True, other=True)
         self.crew = ChoiceInput("Crew", {crew: crew for crew in crews}, required=True, other=True)
-        self.programme = ChoiceInput("Work", programmes(session.records.forms), required=True)
+        self.programme = ChoiceInput("Work", programmes(session.records.forms), required=True, most=8)
         self.source = ChoiceInput("From", {"live": "The field, now", "paper": "A paper sheet"}, required=True)
         self.date = TextInput("Year-month-day", "long")
         self.date.setAccessibleName("Date")
