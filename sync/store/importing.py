@@ -1,28 +1,32 @@
 """Loading a table of records: all of its rows, or none."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from forms.errors import Refusal
 from forms.fields import Date, Number, Text, as_text
 from forms.form import Form
+from forms.mappings import MappedRow
 from forms.problems import Problem, Severity, error
 from forms.spellings import plainly, rival_spellings
 from forms.tables import Row, Table
 from forms.values import DateOrder, date_order_of
 from forms.wording import counted, did_you_mean, listed, quoted
-from sync.changes import RECORD_ID, Change, derived_record_id, new_change
-from sync.merge import merge
+from sync.changes import RECORD_ID, VOID, Change, derived_record_id, new_change
+from sync.merge import Merged, merge
 from sync.store import log
 from sync.store.editing import open_chain, stored_fields
+from sync.store.imports import import_reason, is_imported, is_undone, new_import_id
 from sync.store.previewing import identity_id, parent_named
 from sync.store.records import Records, current_values, date_of
 from sync.store.store import Store
+from sync.transport.outcome import Progress, no_progress
 
 OFFICE_CREW = "office"
 _ROWS_A_PIECE = 5_000
+_ROWS_A_REPORT = 500
 
 
 class RowProblem(NamedTuple):
@@ -64,6 +68,8 @@ class _Candidate:
     id: str
     values: dict[str, Any]
     problems: list[Problem]
+    undone: Merged | None = None
+    """The record that this row made in an import that was undone."""
 
 
 def import_table(
@@ -74,8 +80,14 @@ def import_table(
     allow_clashes: bool = False,
     ignore: Collection[str] = (),
     date_order: DateOrder | None = None,
+    progress: Progress = no_progress,
+    import_id: str | None = None,
 ) -> Imported:
-    """Add the rows that the store lacks, or raise `ImportRefused` with every problem. Warnings become flags."""
+    """Add the rows that the store lacks, or raise `ImportRefused` with every problem. Warnings become flags.
+
+    Tables loaded with one `import_id` are undone together. If `progress` raises, nothing is stored.
+    """
+    reason = import_reason(table.name, import_id or new_import_id())
     with store.transaction():
         form = store.forms.switched_on(form_name)
         result = Imported(notes=list(table.notes))
@@ -83,16 +95,19 @@ def import_table(
         if "crew" not in table.columns:
             result.notes.append(f'{table.name} has no crew column, so its records belong to the crew "{OFFICE_CREW}".')
 
-        candidates = _unknown_to(store, form, list(_candidates(form, table, ignore, date_order)), result)
+        read = _reported(_candidates(form, table, ignore, date_order), len(table.rows), "Reading rows", progress)
+        candidates = _unknown_to(store, form, list(read), result)
         result.notes += _spelling_notes(store, form, candidates)
         # The rows go in first so that the rules see them all, and come out again if any is wrong.
         for start in range(0, len(candidates), _ROWS_A_PIECE):
-            _write(store, form, candidates[start : start + _ROWS_A_PIECE], f"Imported from {table.name}")
+            progress("Storing rows", start, len(candidates))
+            _write(store, form, candidates[start : start + _ROWS_A_PIECE], reason)
 
         records, row_of = Records(store), {candidate.id: candidate.row.number for candidate in candidates}
         absent, clashes = {problem.column for problem in problems}, False
         # Rules read a crew day at a time, so each is read once however the file is sorted.
-        for candidate in sorted(candidates, key=lambda c: (c.values.get("date", ""), c.values.get("crew", ""))):
+        by_day = sorted(candidates, key=lambda c: (c.values.get("date", ""), c.values.get("crew", "")))
+        for candidate in _reported(by_day, len(by_day), "Checking rows", progress):
             unread = {problem.field for problem in candidate.problems}
             checked = form.check(candidate.values, records, candidate.id, records.parent_of(form, candidate.values))
             found = candidate.problems + [problem for problem in checked.problems if problem.field not in unread]
@@ -104,9 +119,17 @@ def import_table(
                     problems.append(_placed(problem, candidate.row, row_of))
         if problems:
             advice = "To load records that clash and flag them instead, use --allow-clashes." if clashes else ""
-            raise ImportRefused(table.name, sorted(problems, key=lambda problem: problem.row), advice)
+            raise ImportRefused(table.name, sorted(dict.fromkeys(problems), key=lambda problem: problem.row), advice)
         result.added = [candidate.id for candidate in candidates]
     return result
+
+
+def _reported(candidates: Iterable[_Candidate], total: int, stage: str, progress: Progress) -> Iterator[_Candidate]:
+    for done, candidate in enumerate(candidates):
+        if done % _ROWS_A_REPORT == 0:
+            progress(stage, done, total)
+        yield candidate
+    progress(stage, total, total)
 
 
 def _column_problems(form: Form, table: Table, ignore: Collection[str]) -> Iterator[RowProblem]:
@@ -130,6 +153,9 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
         cells = {"crew": OFFICE_CREW} | {name: text for name, text in row.cells.items() if name not in ignore}
         read = form.read(cells, order)
         values, problems = read.values, read.problems + list(_doubtful_numbers(table, numeric, cells))
+        if isinstance(row, MappedRow) and row.unread:
+            problems = [problem for problem in problems if problem.field not in row.unread]
+            problems += [error("unreadable", name, why) for name, why in row.unread.items()]
         id = identity_id(form, values) or cells.get("id", "").lower()
         if id and not RECORD_ID.fullmatch(id):
             problems.append(
@@ -175,6 +201,9 @@ def _unknown_to(store: Store, form: Form, candidates: list[_Candidate], result: 
     known = {id: changes for id, changes in held.items() if not all(change.replaces for change in changes)}
     unknown, differing = [], []
     for candidate in candidates:
+        if len(known.get(candidate.id, ())) > 1 and is_undone(record := merge(known[candidate.id])):
+            candidate.undone = record
+            del known[candidate.id]
         if candidate.id in known and (form.identity or candidate.row.cells.get("id")):
             fields = _differences(store, form, candidate, known[candidate.id])
             if fields and form.identity:
@@ -188,6 +217,8 @@ def _unknown_to(store: Store, form: Form, candidates: list[_Candidate], result: 
             result.skipped += 1
         else:
             unknown.append(candidate)
+    if back := sum(candidate.undone is not None for candidate in unknown):
+        result.notes.append(f"Brought back {counted(back, f'undone {form.name} record')}, with any corrections.")
     if differing:
         result.notes.append(
             f"The store's records differ from {'row' if len(differing) == 1 else 'rows'} {listed(differing, 'and')}, "
@@ -221,12 +252,26 @@ def _write(store: Store, form: Form, candidates: list[_Candidate], reason: str) 
         except Refusal as closed:
             candidate.problems.append(error("season_closed", "date", str(closed)))
             continue
-        fields = stored_fields(form, values, values)
+        undone = candidate.undone
+        fields = _brought_back(form, values, undone) if undone else stored_fields(form, values, values)
+        replaces = undone.head_ids(fields) if undone else ()
         by_chain[chains[date]].append(
-            new_change(store.device, form.name, candidate.id, fields, store.user, reason=reason)
+            new_change(store.device, form.name, candidate.id, fields, store.user, replaces, reason)
         )
     for chain, changes in by_chain.items():
         log.write(store, chain, changes)
+
+
+def _brought_back(form: Form, values: dict[str, Any], record: Merged) -> dict[str, Any]:
+    """Set only what the file now says differently, so that corrections stand. `values` takes them on, for checking."""
+    loaded: dict[str, Any] = {}
+    for change in filter(is_imported, record.applied):
+        loaded |= {name: value for name, value in change.fields.items() if not name.startswith("_")}
+    fields = stored_fields(form, values, (name for name in (*loaded, *values) if loaded.get(name) != values.get(name)))
+    for name in (loaded.keys() | record.data.keys()) - fields.keys():
+        values.pop(name, None)
+    values |= {name: value for name, value in record.data.items() if name not in fields}
+    return fields | {VOID: False}
 
 
 def _link(records: Records, form: Form, candidate: _Candidate) -> None:
@@ -248,4 +293,6 @@ def _placed(problem: Problem, row: Row, row_of: dict[str, int]) -> RowProblem:
         message = message.replace(problem.other.described(), f"row {row_of[problem.other.id]}")
     if message.endswith("write it year first."):
         message = f"{message[:-1]}, or use --date-order."
+    if isinstance(row, MappedRow) and problem.field in row.origins:
+        return RowProblem(row.number, *row.origins[problem.field], message)
     return RowProblem(row.number, problem.field, as_text(row.cells.get(problem.field)), message)
