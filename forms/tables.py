@@ -1,4 +1,4 @@
-"""The one reader and writer of CSV files."""
+"""The one reader of tables, from CSV files and workbooks alike, and the writer of CSV."""
 
 import csv
 import datetime as dt
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TextIO
 
 from forms.errors import Refusal
-from forms.text_files import read_text
+from forms.text_files import ZIP_SIGNATURE, read_bytes, text_of
 from forms.wording import counted, listed, quoted
 
 _SEPARATORS = ",;\t|"
@@ -70,16 +70,34 @@ def column_key(header: str) -> str:
     return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
 
 
-def read_table(path: Path, *, encoding: str | None = None) -> Table:
-    """Read a delimited text file as people and spreadsheets save it, or refuse with the place that is wrong."""
-    name = path.name
-    text, notes = read_text(path, encoding=encoding)
+def read_table(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Table:
+    """Read delimited text or an xlsx sheet as people save them, or refuse with the place that is wrong."""
+    name, data = path.name, read_bytes(path)
+    if data.startswith(ZIP_SIGNATURE):
+        return _workbook_table(name, data, sheet)
+    text, notes = text_of(data, name, encoding)
+    if sheet is not None:
+        raise Refusal(f"{name} is a text file, so it has no sheet {quoted(sheet)}.")
     if declared := _SEPARATOR_LINE.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
     blank_rows: list[int] = []
     lines = list(_filled_lines(text, separator, name, blank_rows))
+    return _table(name, lines, notes, blank_rows, separator)
+
+
+def _workbook_table(name: str, data: bytes, sheet: str | None) -> Table:
+    from forms.workbooks import read_sheet
+
+    found = read_sheet(data, name, sheet)
+    lines = [(number, [_read(cell) for cell in cells]) for number, cells in found.lines]
+    # As in the CSV file that Excel would save, where only a table of several columns marks its empty rows.
+    last = lines[-1][0] if lines and len(lines[0][1]) > 1 else 0
+    return _table(name, lines, found.notes, sorted(set(range(1, last)) - {number for number, _ in lines}), ",")
+
+
+def _table(name: str, lines: list[_NumberedCells], notes: list[str], blank_rows: list[int], separator: str) -> Table:
     if not lines:
         raise Refusal(f"{name} is empty. It needs at least a row of column names.")
     start = _header_position(lines[:_SAMPLE_ROWS])
@@ -93,12 +111,18 @@ def read_table(path: Path, *, encoding: str | None = None) -> Table:
     return Table(name, tuple(positions), rows, notes, blank_rows, separator)
 
 
-def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object] | Sequence[object]]) -> None:
+def write_csv(
+    stream: TextIO,
+    columns: Sequence[str],
+    rows: Iterable[Mapping[str, object] | Sequence[object]],
+    *,
+    line_end: str = "\n",
+) -> None:
     """Write rows, given by column name or in column order, with ISO dates, `true`, `false` and blanks for None.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe, which `read_table` takes off again.
     """
-    writer = csv.writer(stream, lineterminator="\n")
+    writer = csv.writer(stream, lineterminator=line_end)
     writer.writerow(map(_written, columns))
     for row in rows:
         writer.writerow(map(_written, map(row.get, columns) if isinstance(row, Mapping) else row))

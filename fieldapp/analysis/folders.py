@@ -1,4 +1,4 @@
-"""A method's inputs as a folder: one CSV file for each table, and an optional `settings.toml`."""
+"""A method's inputs as a folder: one CSV or xlsx file for each table, and an optional `settings.toml`."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -69,7 +69,7 @@ def write_folder(method: Method[TablesT, SettingsT], folder: Path, inputs: Table
     """Save inputs so that `read_folder` gives them back. Earlier inputs are never overwritten or mixed in."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if taken := sorted(path.name for path in folder.iterdir() if path.name.lower() in _file_names(method)):
+        if taken := sorted(path.name for path in folder.iterdir() if _role(path) in _file_names(method)):
             raise Refusal(f"{folder} already holds {listed(taken, 'and')}. Choose a new or empty folder.")
         for name, model in _row_models(method).items():
             if (rows := getattr(inputs, name)) is None:
@@ -98,6 +98,11 @@ def _file_names(method: Method[Any, Any]) -> list[str]:
     return [*(f"{name}.csv" for name in method.inputs.model_fields), _SETTINGS_FILE]
 
 
+def _role(path: Path) -> str:
+    """A workbook stands in for the CSV file of the same name."""
+    return path.name.lower().removesuffix(".xlsx") + ".csv" if path.suffix.lower() == ".xlsx" else path.name.lower()
+
+
 def _find_files(method: Method[Any, Any], folder: Path, findings: Findings) -> dict[str, Path]:
     """The method's files by lower-case name, since a folder made on Windows may spell them any way."""
     required = [f"{name}.csv" for name, field in method.inputs.model_fields.items() if field.is_required()]
@@ -112,9 +117,9 @@ def _find_files(method: Method[Any, Any], folder: Path, findings: Findings) -> d
 
     names, files = _file_names(method), dict[str, Path]()
     for path in paths:
-        if path.name.lower() in names and (first := files.setdefault(path.name.lower(), path)) != path:
+        if _role(path) in names and (first := files.setdefault(_role(path), path)) != path:
             findings.problems.append(f"{folder} has both {first.name} and {path.name}. Remove one.")
-    strays = {path.name.lower(): path.name for path in paths if path.name.lower() not in names}
+    strays = {path.name.lower(): path.name for path in paths if _role(path) not in names}
     for name in names:
         if name in files:
             continue

@@ -19,7 +19,7 @@ _MODULES = {
     "stores": ("init", "enroll", "status", "backup", "check", "rebuild", "move"),
     "importing": ("import", "imports"),
     "records": ("edit", "void", "restore", "history"),
-    "exporting": ("export",),
+    "exporting": ("export", "archive"),
     "loading": ("load", "loads"),
     "syncing": ("sync", "bundle", "serve"),
     "governing": ("devices", "revoke", "batches", "held", "season"),

@@ -16,16 +16,17 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
 from fieldapp.desktop.widgets.table import Table
 from forms.lookup import Stored
-from forms.tables import write_csv
 from forms.wording import counted
 from sync.files import exporting
 from sync.review.browsing import matching
 from sync.store import Store
+from sync.store.export_formats import FORMAT_OF_SUFFIX, WRITERS, Extract
 from sync.store.exporting import export_columns, export_row
 from sync.transport.outcome import Progress
 
 MOST_SHOWN = 2000
 _ALL = "all"
+_FILE_TYPES = {"CSV files (*.csv)": ".csv", "Excel workbooks (*.xlsx)": ".xlsx", "GeoJSON maps (*.geojson)": ".geojson"}
 
 
 class BrowsePage(DeskPage):
@@ -34,7 +35,7 @@ class BrowsePage(DeskPage):
         self.form, self.season = self._form_choice(), self._season_choice()
         self.filter = TextInput("Filter, such as: sex=F length_mm>900 crew=01 Riverbend", "line")
         self.table, self.count = Table("Records"), Label("", "quiet", wrap=False)
-        self.open_button, self.export_button = Button("Open", self._open), Button("Export as CSV…", self._export)
+        self.open_button, self.export_button = Button("Open", self._open), Button("Export…", self._export)
         for choice in (self.form, self.season):
             choice.edited.connect(self._find)
         self.filter.finished.connect(self._find)
@@ -99,7 +100,7 @@ class BrowsePage(DeskPage):
             self.opens.emit(RecordPage(self.session, self._shown[0], id))
 
     def _export(self) -> None:
-        def export(store: Store, progress: Progress) -> int:
+        def export(store: Store, progress: Progress) -> tuple[int, list[str]]:
             written = 0
 
             def rows() -> Iterator[Stored]:
@@ -109,14 +110,19 @@ class BrowsePage(DeskPage):
                     yield record
 
             with store.snapshot(), exporting(Path(file)) as stream:
-                write_csv(stream, export_columns(store, asked[0]), map(export_row, rows()))
-            return written
+                form = store.forms[asked[0]]
+                extract = Extract(form.name, export_columns(store, form.name), map(export_row, rows()), form.fields)
+                notes = WRITERS[FORMAT_OF_SUFFIX.get(suffix, "csv")](stream.buffer, extract)
+            return written, notes
 
-        def exported(written: int) -> None:
+        def exported(result: tuple[int, list[str]]) -> None:
+            written, notes = result
             which = f" that match {asked[2].strip()}" * bool(asked[2].strip())
-            self.job.message.say(f"Wrote {counted(written, 'record')}{which} to {file}.", "good")
+            self.job.message.say(" ".join([f"Wrote {counted(written, 'record')}{which} to {file}.", *notes]), "good")
 
         asked = self._asked()
         name = f"{asked[0]}-{asked[1] or _ALL}.csv"
-        if file := QFileDialog.getSaveFileName(self, "Export", name, "CSV files (*.csv)")[0]:
+        file, file_type = QFileDialog.getSaveFileName(self, "Export", name, ";;".join(_FILE_TYPES))
+        if file:
+            suffix = Path(file).suffix.lower() or _FILE_TYPES.get(file_type, "")
             self.job.run(export, exported, writes=True)

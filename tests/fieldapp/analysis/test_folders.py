@@ -47,8 +47,8 @@ def test_a_missing_column_is_named_beside_those_found(read):
 
 
 def test_a_missing_table_is_named_with_the_file_that_may_be_meant(read):
-    with pytest.raises(Refusal, match=r"has no fish\.csv.*fish\.xlsx is not read"):
-        read(fish_xlsx="")
+    with pytest.raises(Refusal, match=r"has no fish\.csv.*fish\.xls is not read"):
+        read(fish_xls="")
 
 
 def test_a_missing_folder_or_a_file_in_its_place_is_refused(tmp_path):

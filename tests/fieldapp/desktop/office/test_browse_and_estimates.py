@@ -24,7 +24,7 @@ def test_a_filter_narrows_the_table_and_the_export_alike(fish, office, project, 
     office.choose(office.page.season, "all")
     office.settle()
     choose(file := project.folder / "long.csv")
-    assert "Wrote 2 records" in press(office, "Export as CSV…")
+    assert "Wrote 2 records" in press(office, "Export…")
     rows = csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines())
     assert sorted(row["id"] for row in rows) == sorted(office.page.table.keys())
 
@@ -43,7 +43,7 @@ def test_every_form_can_be_exported(office, project, choose):
         office.choose(office.page.form, form)
         office.settle()
         choose(file := project.folder / f"{form}.csv")
-        press(office, "Export as CSV…")
+        press(office, "Export…")
         assert "id" in file.read_text(encoding="utf-8-sig").strip().split(",")
 
 
