@@ -32,6 +32,7 @@ _LOADERS = {
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read a date such as 6/7/2024.")
 @click.option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be told.")
 @click.option("--first-locus", metavar="COLUMN", help="Where a rubias table's loci start, if it cannot be told.")
+@click.option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
 def load(
     store: Store,
     kind: str,
@@ -39,9 +40,10 @@ def load(
     date_order: DateOrder | None,
     encoding: str | None,
     first_locus: str | None,
+    sheet: str | None,
 ) -> None:
     """Load office files, all or none, and list what did not match as CSV."""
-    outcome = _LOADERS[kind](store, Files(files, encoding, date_order, first_locus))
+    outcome = _LOADERS[kind](store, Files(files, encoding, date_order, first_locus, sheet))
     write_csv(sys.stdout, Finding._fields, outcome.findings)
     tell(*outcome.summary())
 

@@ -80,9 +80,8 @@ LOGBOOK_COLUMNS: dict[str, Field] = {
 def parse_harvests(table: Table, reading: Reading) -> list[Harvest]:
     harvests, faults = [], []
     for row, values in typed_rows(table, HARVEST_COLUMNS, reading):
-        numbers = {name: values.pop(name) for name in ("year", "harvest", "se")}
-        texts = {name: str(value or "") for name, value in values.items()}
-        harvest = Harvest(**(numbers | texts), place=place_of(table, row))
+        values |= {name: str(value or "") for name, value in values.items() if name not in ("year", "harvest", "se")}
+        harvest = Harvest(**values, place=place_of(table, row))
         if bool(harvest.start_date) != bool(harvest.end_date) or harvest.end_date < harvest.start_date:
             faults.append(f"{harvest.place}: give both start_date and end_date, in that order, or neither.")
         harvests.append(harvest)

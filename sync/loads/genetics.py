@@ -88,13 +88,16 @@ class _Vials:
 
 
 def _records(vial: Vial | None) -> list[tuple[str, str]]:
-    found = (vial.fish or [vial.entry]) if vial else []
-    return [(record.form, record.id) for record in found if record]
+    found = (vial.fish or ([vial.entry] if vial.entry else [])) if vial else []
+    return [(record.form, record.id) for record in found]
 
 
 def _unjoined(vials: _Vials, new: Genotypes, everything: Genotypes) -> Iterator[Finding]:
     uses = Counter(map(_identity, everything.fish))
+    in_use = {(_identity(fish), fish.collection) for fish in everything.fish}
     for fish in new.fish:
+        if (_identity(fish), fish.collection) not in in_use:
+            yield Finding("differs", fish.name, fish.place, message="It keeps the collection of an earlier load.")
         if fish.name and uses[_identity(fish)] > 1:
             yield Finding("repeated", fish.name, fish.place, message="More than one genotype has this name.")
         if not (vial := vials.named(fish.name)):

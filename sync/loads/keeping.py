@@ -21,7 +21,11 @@ class _Placed(Protocol):
 _Item = TypeVar("_Item", bound=_Placed)
 
 
-def union(files: Iterable[Sequence[_Item]], content: Callable[[_Item], Hashable] = lambda item: item) -> list[_Item]:
+def _whole(item: Any) -> Any:
+    return item
+
+
+def union(files: Iterable[Sequence[_Item]], content: Callable[[_Item], Hashable] = _whole) -> list[_Item]:
     """Rows repeated within a file all stay, since they may be different fish."""
     items: list[_Item] = []
     most: Counter[Hashable] = Counter()
@@ -38,7 +42,7 @@ def union(files: Iterable[Sequence[_Item]], content: Callable[[_Item], Hashable]
 def refuse_changes(
     files: Iterable[Sequence[_Item]],
     key: Callable[[_Item], Hashable],
-    content: Callable[[_Item], Hashable] = lambda item: item,
+    content: Callable[[_Item], Hashable] = _whole,
 ) -> None:
     """A later file must not say something else about the same thing. A key of None identifies nothing."""
     known: dict[Hashable, list[_Item]] = defaultdict(list)

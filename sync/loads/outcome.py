@@ -18,6 +18,7 @@ class Files:
     encoding: str | None = None
     date_order: DateOrder | None = None
     first_locus: str | None = None
+    sheet: str | None = None
 
     @property
     def name(self) -> str:
@@ -27,7 +28,7 @@ class Files:
         """Each file, and how to read its values."""
         found = []
         for path in self.paths:
-            table = read_table(path, encoding=self.encoding)
+            table = read_table(path, encoding=self.encoding, sheet=self.sheet)
             columns = [column for column in table.columns if column.endswith("date")]
             dates = [text for row in table.rows for column in columns if (text := row.cells[column])]
             found.append((table, Reading(study, date_order=self.date_order or date_order_of(dates))))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from forms.labs.rmis import Recovery, parse_recoveries
 from forms.lookup import Stored
 from forms.programmes.wire_tags import head_numbers
+from forms.wording import listed
 from sync.loads.keeping import keep, kept, union
 from sync.loads.outcome import Files, Finding, Outcome, key_text
 from sync.store import Store, bulk
@@ -60,11 +61,17 @@ def _identity(recovery: Recovery) -> tuple[str, Head] | None:
 def _unjoined(store: Store, new: list[Recovery]) -> Iterator[Finding]:
     samples = samples_by_head(store)
     seen: Counter[object] = Counter()
+    in_use: dict[Recovery, list[dict[str, str]]] = defaultdict(list)
+    for recovery in stored_recoveries(store):
+        in_use[recovery].append(recovery.others)
     for recovery in new:
         key, place = key_text(recovery.reporting_agency, recovery.run_year, recovery.recovery_id), recovery.place
         seen[key] += 1
         if seen[key] > 1:
             yield Finding("repeated", key, place, message="An earlier row has this identifier. Both are kept.")
+        if recovery.others not in (earlier := in_use[recovery]):
+            changed = listed(sorted({name for name, _ in recovery.others.items() ^ earlier[0].items()}), "and")
+            yield Finding("differs", key, place, message=f"It keeps the {changed} of an earlier load.")
         if not (head := head_of(recovery)):
             message = "A spreadsheet made a date or a rounded number of it. Download the file again."
             yield Finding("spoiled_identifier", key, place, message=message)
@@ -73,7 +80,7 @@ def _unjoined(store: Store, new: list[Recovery]) -> Iterator[Finding]:
         elif len(samples[head]) > 1:
             for sample in samples[head]:
                 yield Finding("several_field_records", key, place, sample.form, sample.id, "Two samples claim it.")
-    decoded, years = set(map(head_of, stored_recoveries(store))), {recovery.run_year for recovery in new}
+    decoded, years = set(map(head_of, in_use)), {recovery.run_year for recovery in new}
     for head, found in samples.items():
         if head[0] in years and head not in decoded:
             for sample in found:

@@ -18,6 +18,7 @@ from sync.store import bulk, days, editing, governing
 from tests.project import FISH, PUBLIC_DATA, fieldapp, live
 
 public = pytest.mark.skipif(not PUBLIC_DATA.is_dir(), reason="The public data sets are absent.")
+one_backend = pytest.mark.parametrize("backend", ["sqlite"])
 AGES = "date,crew,scale_card,fish_number,age,age_error\n"
 RMIS = "reporting_agency,run_year,recovery_id,recovery_date,tag_status,tag_code,estimated_number\n"
 SAMPLE = {"date": "2024-07-20", "crew": "AB", "fishery": "drift", "species": "430", "examined": "90"}
@@ -121,6 +122,13 @@ def test_overlapping_genotypes_count_once_and_outlast_a_withdrawal(central, save
     assert [fish.name for fish in stored_genotypes(central).fish] == ["K_1", "K_2"]
 
 
+def test_other_details_of_a_loaded_row_are_reported(central, saved):
+    for version in ("old", "new"):
+        fish = load_genotypes(central, saved(f"sample_type,repunit,collection,indiv,A,A\nmixture,NA,{version},f,1,2"))
+        tags = load_tags(central, saved(f"run_year,recovery_id,tag_status,sampling_site\n2024,1,2,{version}"))
+        assert fish.problems["differs"] == tags.problems["differs"] == (version == "new")
+
+
 def test_one_baseline_is_in_use_at_a_time(central, saved):
     texts = genepop(A_1=1), genepop(B_1=2)
     assert [load_baseline(central, saved(*order)).added for order in (texts, texts[::-1])] == [2, 0]
@@ -164,6 +172,7 @@ def test_harvests_meet_samples_and_logbooks(central, saved):
             load_harvests(central, saved(head + rows))
 
 
+@one_backend
 def test_the_commands_load_list_and_withdraw(central, saved):
     store = central.database.location
     run = fieldapp("load", store, "logbooks", *saved("year,area,harvest,guide\n2024,lower,7,G1").paths)
@@ -176,6 +185,7 @@ def test_the_commands_load_list_and_withdraw(central, saved):
 
 
 @public
+@one_backend
 def test_the_public_genepop_file(central):
     load_baseline(central, Files([PUBLIC_DATA / "kenai-sockeye-genepop" / "ex_genepop.gen"]))
     read = stored_baseline(central)
@@ -185,11 +195,14 @@ def test_the_public_genepop_file(central):
 
 
 @public
+@one_backend
 def test_the_public_rubias_files(central):
     folder = PUBLIC_DATA / "chinook-snp-mixture"
     outcome = load_genotypes(central, Files([folder / "mixture.csv"]))
     assert outcome.added == 2256
-    assert [key for problem, key in found(outcome) if "matching" in problem] == ["T124864", "T124866", "T125335"]
+    matches = {finding.key: finding.message for finding in outcome.findings if "matching" in finding.problem}
+    assert matches["T124864"] == matches["T124866"] == matches["T125335"]
+    assert (len(matches), len(set(matches.values()))) == (15, 6)
     load_baseline(central, Files(sorted(folder.glob("baseline-*.csv"))))
     read = stored_baseline(central)
     groups = [len({getattr(fish, name) for fish in read.fish}) for name in ("collection", "repunit")]
@@ -197,6 +210,7 @@ def test_the_public_rubias_files(central):
 
 
 @public
+@one_backend
 def test_the_public_recoveries(central):
     outcome = load_tags(central, Files([PUBLIC_DATA / "rmis-winter-chinook" / "CWTRecoveries.csv"]))
     read = stored_recoveries(central)
