@@ -19,7 +19,7 @@ from tests.project import Project
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 TECHNICIAN = ("start", "harvest", "harvest-warnings", "interview", "count", "drift", "netted-fish", "rack", "day-end")
-DESK = ("board", "day", "record", "inbox", "conflict", "duplicate", "devices", "study", "estimate")
+DESK = ("board", "day", "record", "inbox", "import", "conflict", "duplicate", "devices", "study", "estimate")
 
 
 def take_technician(folder):

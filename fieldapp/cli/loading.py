@@ -8,26 +8,14 @@ import click
 from fieldapp.cli.shared import FILE, on_store, tell
 from forms.tables import write_csv
 from forms.values import DateOrder
-from sync.loads.ages import load_ages
-from sync.loads.figures import load_harvests, load_logbooks
-from sync.loads.genetics import load_baseline, load_genotypes
+from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files, Finding
-from sync.loads.tags import load_tags
 from sync.store import Store, bulk
-
-_LOADERS = {
-    "ages": load_ages,
-    "genotypes": load_genotypes,
-    "baseline": load_baseline,
-    "tags": load_tags,
-    "harvests": load_harvests,
-    "logbooks": load_logbooks,
-}
 
 
 @click.command()
 @on_store
-@click.argument("kind", type=click.Choice(list(_LOADERS)))
+@click.argument("kind", type=click.Choice(list(LOADERS)))
 @click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read a date such as 6/7/2024.")
 @click.option("--encoding", metavar="NAME", help="The files' encoding, if it cannot be told.")
@@ -43,7 +31,7 @@ def load(
     sheet: str | None,
 ) -> None:
     """Load office files, all or none, and list what did not match as CSV."""
-    outcome = _LOADERS[kind](store, Files(files, encoding, date_order, first_locus, sheet))
+    outcome = LOADERS[kind](store, Files(files, encoding, date_order, first_locus, sheet))
     write_csv(sys.stdout, Finding._fields, outcome.findings)
     tell(*outcome.summary())
 

@@ -8,6 +8,7 @@ from fieldapp.desktop.office.batches import BatchesPage
 from fieldapp.desktop.office.browse import BrowsePage
 from fieldapp.desktop.office.devices import DevicesPage
 from fieldapp.desktop.office.estimates import EstimatesPage
+from fieldapp.desktop.office.importing import ImportPage
 from fieldapp.desktop.office.inbox import InboxPage
 from fieldapp.desktop.office.study import StudyPage
 from fieldapp.desktop.review.board import BoardPage
@@ -27,6 +28,7 @@ _PAGES: dict[str, tuple[str, Role, Callable[[Session], Page]]] = {
     "rules": ("Rules", Role.LEADER, RulesPage),
     "browse": ("Browse", Role.LEADER, BrowsePage),
     "inbox": ("Inbox", Role.OFFICE, InboxPage),
+    "import": ("Import", Role.OFFICE, ImportPage),
     "batches": ("Batches", Role.OFFICE, BatchesPage),
     "devices": ("Devices", Role.OFFICE, DevicesPage),
     "study": ("Study", Role.OFFICE, StudyPage),

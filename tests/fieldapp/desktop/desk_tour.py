@@ -75,6 +75,19 @@ def desk_tour(tech, choose_file, stick, edited_study):
     tech.press("Choose a folder…")
     tech.settle()
     yield "inbox"
+    go(tech, "import")
+    choose_file(edited_study.with_name("their-fish.csv"))
+    tech.press("Choose a file…")
+    tech.settle()
+    yield "import-problems"
+    click_row(tech, tech.page.columns, ("column", "boat"))
+    tech.press("Change match…")
+    yield "match"
+    tech.press("Match")
+    tech.settle()
+    yield "import"
+    tech.press("Lab results…")
+    yield "lab-results"
     go(tech, "study")
     choose_file(edited_study)
     tech.press("Load an edited file…")
@@ -89,7 +102,7 @@ def desk_tour(tech, choose_file, stick, edited_study):
 
 
 def prepare(demonstration, folder):
-    """A stick with a little that is new, and an edited study."""
+    """A stick with a little that is new, an edited study, and a file in someone else's layout."""
     from sync.store import Store, editing
     from sync.store.records import Records
     from sync.transport.folder import sync_folder
@@ -103,4 +116,10 @@ def prepare(demonstration, folder):
         sync_folder(tablet, demonstration.stick)
         study = folder / "study.toml"
         study.write_text(re.sub(r"\b1250\b", "1150", tablet.office.study_text, count=1), encoding="utf-8")
+    (folder / "their-fish.csv").write_text(
+        "Date,Crew,Location,Species,Sex,Length,Boat\n"
+        "8/2/2025,Sim-harvest-1,Riverbend,Chinook,female,905,Simulated\n"
+        "8/13/2025,Sim-harvest-1,Eagle Rock,Chinook,male,1020,Simulated\n",
+        encoding="utf-8",
+    )
     return demonstration.stick, study
