@@ -63,7 +63,7 @@ class SmoltShift(Record):
     species: _Species = None
     tag_code: Annotated[str | None, Serial("Tag code", required=True, carry=True, help="As on the spool")] = None
     marked: Annotated[int | None, Whole("Marked", required=True, help="Clipped and tagged, held fish included")] = None
-    held: Annotated[int | None, Whole("Held overnight")] = None
+    held: Annotated[int | None, Whole("Held", help="Overnight")] = None
     survived: Annotated[int | None, Whole("Survived", help="Held fish alive the next day")] = None
     retained: Annotated[int | None, Whole("Kept their tag", help="Of those that survived")] = None
 

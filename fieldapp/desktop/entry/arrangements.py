@@ -110,6 +110,7 @@ class FixScreen(TagHistoryScreen):
         ("signal_strength", "river_mile"),
         ("mortality",),
     )
+    optional = ("drainage",)
 
 
 class RadioTagScreen(EntryScreen):
@@ -119,10 +120,27 @@ class RadioTagScreen(EntryScreen):
     repeats = True
 
 
+class SmoltScreen(EntryScreen):
+    rows = (("species",), ("site", "tag_code"), ("marked", "held"), ("survived", "retained"))
+    optional = ("site",)
+
+
+class CwtScreen(EntryScreen):
+    rows = (
+        ("fishery",),
+        ("species",),
+        ("statistical_area", "processor"),
+        ("examined", "adipose_clipped", "heads_taken"),
+        ("head_numbers",),
+    )
+    optional = ("statistical_area", "processor")
+
+
 class HabitatScreen(EntryScreen):
     """The GPS gives a unit's start when it is begun, and its end at a tap."""
 
-    rows = (("site", "unit_number", "large_wood"), ("habitat_type",), ("length_m", "width_m", "depth_m"))
+    rows = (("site", "unit_number"), ("habitat_type",), ("length_m", "width_m", "depth_m", "large_wood"))
+    optional = ("site",)
 
     def add_parts(self) -> None:
         self.end_button = Button("The unit ends here", self._mark_end)

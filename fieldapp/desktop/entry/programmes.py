@@ -1,6 +1,7 @@
 """Which screens each programme has."""
 
 from fieldapp.desktop.entry.arrangements import (
+    CwtScreen,
     DayNoteScreen,
     EscapementScreen,
     FixScreen,
@@ -8,6 +9,7 @@ from fieldapp.desktop.entry.arrangements import (
     HarvestScreen,
     RadioTagScreen,
     RecoveryScreen,
+    SmoltScreen,
     VialScreen,
 )
 from fieldapp.desktop.entry.count import CountScreen
@@ -33,8 +35,8 @@ _SCREENS: dict[str, tuple[str, type[EntryScreen]]] = {
     "telemetry_fix": ("Fix", FixScreen),
     "station_download": ("Station\nvisit", EntryScreen),
     "radio_tag": ("Tag\nstock", RadioTagScreen),
-    "smolt_shift": ("Smolt", EntryScreen),
-    "cwt_sample": ("Harvest\nsample", EntryScreen),
+    "smolt_shift": ("Smolt", SmoltScreen),
+    "cwt_sample": ("Clip\ncheck", CwtScreen),
     "habitat_unit": ("Unit", HabitatScreen),
     "tag_recovery": ("Tag\nfound", RecoveryScreen),
     "day_note": ("Day\nnote", DayNoteScreen),
