@@ -9,6 +9,7 @@ from fieldapp.cli.shared import FILE, on_store, output, tell
 from forms.errors import Refusal
 from sync.store import Store
 from sync.store.archiving import archive_season
+from sync.store.data_maps import export_data_map, is_data_map
 from sync.store.export_formats import FORMAT_OF_SUFFIX, WRITERS, Extract
 from sync.store.exporting import export_columns, export_rows
 
@@ -18,11 +19,18 @@ _YEAR = click.IntRange(1900, 2199)
 @click.command()
 @on_store
 @click.argument("form")
-@click.option("--format", "format_name", type=click.Choice(list(WRITERS)), help="By the file's ending, or else CSV.")
+@click.option(
+    "--format", "format_name", type=click.Choice([*WRITERS, "datamap"]), help="By the file's ending, or else CSV."
+)
 @click.option("--out", type=FILE, help="Write to this file, not to standard output.")
 @click.option("--year", type=_YEAR, help="Only this season.")
 def export(store: Store, form: str, format_name: str | None, out: Path | None, year: int | None) -> None:
     """Write one form's live records."""
+    if is_data_map(out, format_name):
+        with store.snapshot(), output(out) as stream:
+            notes = export_data_map(store, form, stream.buffer, year)
+        tell(*notes)
+        return
     format_name = format_name or FORMAT_OF_SUFFIX.get(out.suffix.lower() if out else "", "csv")
     if format_name == "xlsx" and not out and sys.stdout.isatty():
         raise Refusal("A workbook cannot be shown in a terminal. Name a file with --out.")

@@ -64,26 +64,23 @@ def _has_shape(data_map: DataMap, line: str) -> bool:
     return len(cells) >= count - data_map.optional_cells and not "".join(cells[count:]).strip()
 
 
+def _has_commas_of(data_map: DataMap, line: str) -> bool:
+    due = [last for entry in data_map.entries for _, last in entry.spans]
+    return [column for column, letter in enumerate(line) if letter == ","] in (due, due[:-1])
+
+
 def _check_kind(name: str, data_map: DataMap, lines: list[tuple[int, str]]) -> None:
     """One message serves better than one a line when the whole file is something else."""
     number, first = lines[0]
     start = f"{name} is not laid out as the {data_map.title}: line {number}"
     if "," in first and not any(letter.isdigit() for letter in first):
         raise Refusal(f"{start} holds column names. Import it as CSV.")
-    found = first.count(",") + 1
-    others = [other for other in MAPS if found == _cell_count(other) + other.final_comma]
-    if data_map in others or (not others and any(_has_shape(data_map, line) for _, line in lines)):
-        return
-    if sum(_has_shape(data_map, line) for _, line in lines) * 2 <= len(lines) or _is_exactly(others, first):
-        guess = f" It looks like the {others[0].title}, for {others[0].form}." if others else ""
-        found -= first.rstrip().endswith(",") and all(other.final_comma for other in others)
-        raise Refusal(f"{start} has {counted(found, 'cell')}, and the map has {_cell_count(data_map)}.{guess}")
-
-
-def _is_exactly(maps: list[DataMap], line: str) -> bool:
-    commas = [column for column, letter in enumerate(line) if letter == ","]
-    ends = ([last for entry in data_map.entries for _, last in entry.spans] for data_map in maps)
-    return any(commas == lasts[: len(commas)] for lasts in ends)
+    for other in MAPS:
+        if other is not data_map and _has_commas_of(other, first):
+            raise Refusal(f"{start} looks like the {other.title}, for {other.form}.")
+    if not any(_has_shape(data_map, line) for _, line in lines):
+        found = counted(first.rstrip().removesuffix(",").count(",") + 1, "cell")
+        raise Refusal(f"{start} ends at column {len(first)} with {found}, and the map has {_cell_count(data_map)}.")
 
 
 class _Reader:

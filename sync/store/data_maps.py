@@ -15,10 +15,28 @@ from forms.wording import counted, listed
 from sync.loads.detections import KIND, Loaded, detections, import_detections
 from sync.store.exporting import export_rows
 from sync.store.importing import OFFICE_CREW, Imported, import_table
+from sync.store.imports import new_import_id
 from sync.store.store import Store
 from sync.transport.outcome import Progress, no_progress
 
+FORMAT = "datamap"
 _Values = Mapping[str, Any]
+
+
+def is_data_map(path: Path | None, format: str | None) -> bool:
+    return format == FORMAT if format else path is not None and path.suffix.lower() == ".dta"
+
+
+def import_detection_map(
+    store: Store,
+    path: Path,
+    *,
+    ignore: Collection[str] = (),
+    encoding: str | None = None,
+    progress: Progress = no_progress,
+) -> Loaded:
+    table = read_data_map(path, map_of(KIND), store.study, encoding=encoding)[KIND]
+    return import_detections(store, table, progress, ignore=ignore)
 
 
 def import_data_map(
@@ -30,16 +48,23 @@ def import_data_map(
     ignore: Collection[str] = (),
     encoding: str | None = None,
     progress: Progress = no_progress,
-) -> dict[str, Imported | Loaded]:
-    """Add what the store lacks, for each form that the file holds: all of it, or none."""
+) -> Imported:
+    """Add all that the file holds and the store lacks, or nothing. Notes tell of the second form of a map with two."""
     tables = read_data_map(path, map_of(form_name), store.study, encoding=encoding)
-    if KIND in tables:
-        return {KIND: import_detections(store, tables[KIND], progress, ignore=ignore)}
     with store.transaction():
-        return {
-            form: import_table(store, form, table, allow_clashes=allow_clashes, ignore=ignore)
+        id = new_import_id()
+        results = {
+            form: import_table(
+                store, form, table, allow_clashes=allow_clashes, ignore=ignore, progress=progress, import_id=id
+            )
             for form, table in tables.items()
         }
+    result = results.pop(store.forms.named(form_name).name)
+    for form, other in results.items():
+        had = f", and {other.skipped:,} that the store already has" if other.skipped else ""
+        result.notes += [*other.notes, f"The lines gave {counted(len(other.added), f'new {form} record')}{had}."]
+        result.flagged += other.flagged
+    return result
 
 
 def export_data_map(store: Store, form_name: str, stream: BinaryIO, year: int | None = None) -> list[str]:

@@ -9,12 +9,13 @@ from forms.mappings.checking import column_problems, forms_of
 from forms.tables import Table, column_key, read_table
 from forms.values import DateOrder
 from forms.wording import counted, listed, quoted
+from sync.store.data_maps import import_data_map, is_data_map
 from sync.store.importing import Imported, ImportRefused, RowProblem, import_table
 from sync.store.imports import new_import_id
 from sync.store.store import Store
 from sync.transport.outcome import Progress, no_progress
 
-FORMATS = ("table",)
+FORMATS = ("table", "datamap")
 
 
 def import_file(
@@ -34,6 +35,13 @@ def import_file(
     form = store.forms.named(form).name
     if format and format not in FORMATS:
         raise Refusal(f"There is no import format {quoted(format)}. Use {listed(FORMATS)}.")
+    if is_data_map(path, format):
+        if mapping:
+            raise Refusal(f"{path.name} is read as a data map, which has no column names for a mapping to use.")
+        left_out = [column_key(column) for column in ignore]
+        return import_data_map(
+            store, form, path, allow_clashes=allow_clashes, ignore=left_out, encoding=encoding, progress=progress
+        )
     if mapping and (mapped := forms_of(mapping, store.forms)[0].name) != form:
         raise mapping.mistake("form", f"is {mapped}, so it cannot load {form} records.")
     table, ignored = read_table(path, encoding=encoding), [column_key(column) for column in ignore]

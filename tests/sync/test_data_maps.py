@@ -14,7 +14,7 @@ from forms.receivers.sources import FIELDS
 from forms.tables import Row, Table, read_table
 from sync.loads.detections import detections, import_detections
 from sync.store import editing
-from sync.store.data_maps import export_data_map, import_data_map
+from sync.store.data_maps import export_data_map, import_data_map, import_detection_map
 from sync.store.exporting import export_rows
 from sync.store.importing import import_table
 from tests.project import CATCH, DATA_MAPS, DRIFT, FISH, Project, live, study_file
@@ -27,11 +27,17 @@ def sample(data_map):
 
 
 @pytest.fixture
+def backend():
+    """The maps reach the database only through imports and exports, which are tested on both back ends."""
+    return "sqlite"
+
+
+@pytest.fixture
 def load(tmp_path):
     def load(store, data_map, text):
         path = tmp_path / "old.dta"
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return import_data_map(store, data_map.form, path)
+        return import_detection_map(store, path) if data_map is STATION else import_data_map(store, data_map.form, path)
 
     return load
 
@@ -69,7 +75,7 @@ def test_a_file_makes_the_records_of_its_csv_twin_and_exports_to_the_same_lines(
             table = read_table(DATA_MAPS / f"{form}.csv")
             import_detections(twin.central, table) if data_map is STATION else import_table(twin.central, form, table)
         assert records(central, data_map) == records(twin.central, data_map) != []
-    assert not any(result.added for result in load(central, data_map, sample(data_map)).values())
+    assert not load(central, data_map, sample(data_map)).added
 
 
 def random_record(chance, data_map):
@@ -187,8 +193,8 @@ def test_two_digit_years_and_a_gillnet_file_without_vials_load(central, load):
 
 
 def test_an_import_reports_cells_that_an_export_would_write_otherwise(central, load):
-    notes = load(central, GILLNET, sample(GILLNET).replace("0001", "0002", 2))["gillnet_drift"].notes
-    assert len(notes) == 1
+    notes = load(central, GILLNET, sample(GILLNET).replace("0001", "0002", 2)).notes
+    assert notes[1:] == ["The lines gave 13 new gillnet_drift records."]
     assert re.search(r'column 25 \(site\) is not stored, and on 2 lines.*Line 1 has "0002", not "0001"', notes[0])
 
 
