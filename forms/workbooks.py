@@ -16,8 +16,8 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from forms.errors import Refusal
-from forms.workbook_cells import LARGEST_UNPACKED_BYTES, MOST_CELLS, MOST_ROWS, cell_text
 from forms.wording import listed, quoted
+from forms.workbook_cells import LARGEST_UNPACKED_BYTES, MOST_CELLS, MOST_ROWS, cell_text
 
 _BOOK = "xl/workbook.xml"
 # Real sheets pack about 10 to 1, and 40 to 1 when they are mostly empty.
@@ -38,7 +38,8 @@ class _Reader(ExcelReader):
     def read_strings(self) -> None:
         # openpyxl's own reading deletes every "x005F_", after which an escape and its literal spelling look alike.
         self.shared_strings = []
-        if part := self.package.find(SHARED_STRINGS):
+        package: Any = self.package
+        if part := package.find(SHARED_STRINGS):
             with self.archive.open(part.PartName[1:]) as source:
                 for _, node in iterparse(source):
                     if node.tag == f"{{{SHEET_MAIN_NS}}}si":

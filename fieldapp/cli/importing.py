@@ -26,6 +26,7 @@ from sync.store.imports import PastImport, corrected_records, past_imports, undo
 @click.option("--ignore", multiple=True, metavar="COLUMN", help="Leave a column out. May be repeated.")
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read dates such as 6/7/2024.")
 @click.option("--encoding", help="The file's encoding, if it is not UTF-8, UTF-16 or Western European.")
+@click.option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
 def import_(
     store: Store,
     form: str,
@@ -35,6 +36,7 @@ def import_(
     ignore: tuple[str, ...],
     date_order: DateOrder | None,
     encoding: str | None,
+    sheet: str | None,
 ) -> None:
     """Load a file of one form's records: all rows or none."""
     form = store.forms.named(form).name
@@ -47,6 +49,7 @@ def import_(
         ignore=ignore,
         date_order=date_order,
         encoding=encoding,
+        sheet=sheet,
     )
     tell(*result.notes, f"Imported {counted(len(result.added), f'{form} record')}.")
     if result.skipped:

@@ -29,6 +29,7 @@ def import_file(
     ignore: Collection[str] = (),
     date_order: DateOrder | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     progress: Progress = no_progress,
 ) -> Imported:
     """Add all that the file holds and the store lacks, or nothing."""
@@ -44,7 +45,7 @@ def import_file(
         )
     if mapping and (mapped := forms_of(mapping, store.forms)[0].name) != form:
         raise mapping.mistake("form", f"is {mapped}, so it cannot load {form} records.")
-    table, ignored = read_table(path, encoding=encoding), [column_key(column) for column in ignore]
+    table, ignored = read_table(path, encoding=encoding, sheet=sheet), [column_key(column) for column in ignore]
     if mapping:
         return _import_mapped(store, mapping, table, allow_clashes, ignored, date_order or mapping.date_order, progress)
     return import_table(

@@ -4,6 +4,7 @@ import threading
 import pytest
 
 from fieldapp.analysis import runs
+from forms.tables import read_table
 from sync.store import editing
 from tests.fieldapp.desktop.desk_tour import go
 from tests.fieldapp.desktop.office.office_steps import fill, press
@@ -27,6 +28,10 @@ def test_a_filter_narrows_the_table_and_the_export_alike(fish, office, project, 
     assert "Wrote 2 records" in press(office, "Export…")
     rows = csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines())
     assert sorted(row["id"] for row in rows) == sorted(office.page.table.keys())
+    choose(file := project.folder / "long.xlsx")
+    assert "Wrote 2 records" in press(office, "Export…")
+    assert file.read_bytes().startswith(b"PK")
+    assert sorted(row.cells["id"] for row in read_table(file).rows) == sorted(office.page.table.keys())
 
 
 @pytest.mark.parametrize(("terms", "words"), [("zzz=1", "length_mm"), ("length_mm > 900", "no spaces")])
