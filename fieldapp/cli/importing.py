@@ -9,11 +9,13 @@ import click
 from fieldapp.cli.shared import on_store, tell
 from forms.errors import Refusal
 from forms.mappings import read_mapping
-from forms.tables import write_csv
+from forms.tables import column_key, write_csv
 from forms.values import DateOrder
 from forms.wording import counted
+from sync.loads.detections import KIND
 from sync.store import Store
-from sync.store.import_files import import_file
+from sync.store.data_maps import import_detection_map, is_data_map
+from sync.store.import_files import FORMATS, import_file
 from sync.store.imports import PastImport, corrected_records, past_imports, undo_import
 
 
@@ -21,6 +23,7 @@ from sync.store.imports import PastImport, corrected_records, past_imports, undo
 @on_store
 @click.argument("form")
 @click.argument("file", type=click.Path(path_type=Path))
+@click.option("--format", "format_name", type=click.Choice(FORMATS), help="By default a .dta file is a data map.")
 @click.option("--mapping", type=click.Path(path_type=Path), metavar="FILE", help="A saved mapping of its columns.")
 @click.option("--allow-clashes", is_flag=True, help="Load and flag rows whose vial, tag or number is already used.")
 @click.option("--ignore", multiple=True, metavar="COLUMN", help="Leave a column out. May be repeated.")
@@ -31,6 +34,7 @@ def import_(
     store: Store,
     form: str,
     file: Path,
+    format_name: str | None,
     mapping: Path | None,
     allow_clashes: bool,
     ignore: tuple[str, ...],
@@ -39,12 +43,16 @@ def import_(
     sheet: str | None,
 ) -> None:
     """Load a file of one form's records: all rows or none."""
+    if column_key(form) == KIND and is_data_map(file, format_name) and not mapping:
+        tell(*import_detection_map(store, file, ignore=list(map(column_key, ignore)), encoding=encoding).summary())
+        return
     form = store.forms.named(form).name
     result = import_file(
         store,
         form,
         file,
         mapping=read_mapping(mapping) if mapping else None,
+        format=format_name,
         allow_clashes=allow_clashes,
         ignore=ignore,
         date_order=date_order,
