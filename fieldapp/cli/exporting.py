@@ -7,7 +7,10 @@ import click
 
 from fieldapp.cli.shared import FILE, on_store, output, tell
 from forms.errors import Refusal
-from sync.store import Store
+from forms.receivers.sources import COLUMNS, FIELDS
+from forms.tables import column_key
+from sync.loads.detections import KIND, UNREADABLE, detections
+from sync.store import Store, bulk
 from sync.store.archiving import archive_season
 from sync.store.data_maps import export_data_map, is_data_map
 from sync.store.export_formats import FORMAT_OF_SUFFIX, WRITERS, Extract
@@ -42,6 +45,9 @@ def export(store: Store, form: str, format_name: str | None, out: Path | None, y
 
 
 def _extract(store: Store, name: str, year: int | None) -> Extract:
+    if (kind := column_key(name)) in (KIND, UNREADABLE):
+        bulk.require_central(store, "export detections")
+        return Extract(kind, COLUMNS, detections(store, year, unreadable=kind == UNREADABLE), FIELDS)
     form = store.forms.named(name)
     return Extract(form.name, export_columns(store, form.name), export_rows(store, form.name, year), form.fields)
 

@@ -6,12 +6,16 @@ from pathlib import Path
 
 import click
 
+from fieldapp.cli.progress import progress_bar
+from fieldapp.cli.receivers import receiver_options
 from fieldapp.cli.shared import on_store, tell
 from forms.errors import Refusal
 from forms.mappings import read_mapping
+from forms.receivers.downloads import ReceiverOptions
 from forms.tables import column_key, write_csv
 from forms.values import DateOrder
 from forms.wording import counted
+from sync.loads.detection_files import import_detection_file
 from sync.loads.detections import KIND
 from sync.store import Store
 from sync.store.data_maps import import_detection_map, is_data_map
@@ -30,6 +34,7 @@ from sync.store.imports import PastImport, corrected_records, past_imports, undo
 @click.option("--date-order", type=click.Choice(["mdy", "dmy"]), help="How to read dates such as 6/7/2024.")
 @click.option("--encoding", help="The file's encoding, if it is not UTF-8, UTF-16 or Western European.")
 @click.option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
+@receiver_options
 def import_(
     store: Store,
     form: str,
@@ -41,11 +46,31 @@ def import_(
     date_order: DateOrder | None,
     encoding: str | None,
     sheet: str | None,
+    receiver: ReceiverOptions,
 ) -> None:
     """Load a file of one form's records: all rows or none."""
     if column_key(form) == KIND and is_data_map(file, format_name) and not mapping:
         tell(*import_detection_map(store, file, ignore=list(map(column_key, ignore)), encoding=encoding).summary())
         return
+    if column_key(form) == KIND:
+        if mapping:
+            raise Refusal(f"A mapping cannot load {KIND}. Give the file's columns their standard names.")
+        with progress_bar() as progress:
+            loaded = import_detection_file(
+                store,
+                file,
+                receiver,
+                format=format_name,
+                sheet=sheet,
+                ignore=ignore,
+                date_order=date_order,
+                encoding=encoding,
+                progress=progress,
+            )
+        tell(*loaded.summary())
+        return
+    if given := receiver.given():
+        raise Refusal(f"{given[0]} is only for a receiver's download, loaded as {KIND}.")
     form = store.forms.named(form).name
     result = import_file(
         store,

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import cast
 
 import click
 
@@ -9,6 +10,7 @@ from fieldapp.cli.shared import FILE, on_store, tell, user_name, user_option
 from forms.errors import Refusal
 from forms.wording import counted
 from sync import enrolment
+from sync.loads.detections import detection_counts
 from sync.roles import Role
 from sync.store import Store, checking, delivery, moving
 from sync.store.backup import back_up
@@ -53,13 +55,15 @@ def enroll(store: Store, name: str, role: str, out: Path, url: str | None) -> No
 @click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table", show_default=True)
 def status(store: Store, format_name: str) -> None:
     """Say whose store this is, what it holds, and what is undelivered."""
-    facts = delivery.status(store)
+    with store.snapshot():
+        facts = delivery.status(store)
+        facts["forms"] = cast(dict[str, int], facts["forms"]) | detection_counts(store)
     if format_name == "json":
         click.echo(json.dumps(facts, indent=2, ensure_ascii=False))
         return
     for name, value in facts.items():
         if isinstance(value, dict):
-            click.echo("".join(f"  {form:<20}{count:,}\n" for form, count in value.items()), nl=False)
+            click.echo("".join(f"  {form:<19} {count:,}\n" for form, count in value.items()), nl=False)
         elif value is not None:
             click.echo(
                 f"{name.replace('_', ' '):<22}{('yes' if value else 'no') if isinstance(value, bool) else value}"
