@@ -18,7 +18,6 @@ from forms.wording import counted
 from sync.loads.detection_files import import_detection_file
 from sync.loads.detections import KIND
 from sync.store import Store
-from sync.store.data_maps import import_detection_map, is_data_map
 from sync.store.import_files import FORMATS, import_file
 from sync.store.imports import PastImport, corrected_records, past_imports, undo_import
 
@@ -49,9 +48,6 @@ def import_(
     receiver: ReceiverOptions,
 ) -> None:
     """Load a file of one form's records: all rows or none."""
-    if column_key(form) == KIND and is_data_map(file, format_name) and not mapping:
-        tell(*import_detection_map(store, file, ignore=list(map(column_key, ignore)), encoding=encoding).summary())
-        return
     if column_key(form) == KIND:
         if mapping:
             raise Refusal(f"A mapping cannot load {KIND}. Give the file's columns their standard names.")
