@@ -48,5 +48,5 @@ class PastImportsPage(DeskPage):
             )
 
         past = self._imports[self.table.current()]
-        text = f"Its {counted(past.records, 'record')} will be voided, with any corrections made since. Nothing is deleted."
+        text = f"Its {counted(past.records, 'record')} will be voided, even any corrected since. They are kept."
         ask(self, f"Undo the import of {past.name}?", text, "Undo", lambda: self.job.run(undo, undone, writes=True))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QScroller, QSizePolicy, QTableView
 
 from fieldapp.desktop import theme
@@ -96,6 +96,7 @@ class Table(QTableView):
     def __init__(self, name: str, *, several: bool = False) -> None:
         super().__init__()
         self.setAccessibleName(name)
+        self._was_shown = False
         self.widest_column = _WIDEST_COLUMN
         self._model = _Model(self)
         self.setModel(self._model)
@@ -144,6 +145,17 @@ class Table(QTableView):
             self.choose(chosen, max(column, 0))
         else:
             header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._fit_columns()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # A table filled before it was in the window was measured without the theme's font.
+        if not self._was_shown:
+            self._was_shown = True
+            self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        header, columns = self.horizontalHeader(), self.columns
         self.ensurePolished()
         self.verticalHeader().setDefaultSectionSize(round(self.fontMetrics().height() * 1.9))
         for place in range(len(columns)):
