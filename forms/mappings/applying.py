@@ -28,7 +28,7 @@ def apply_mapping(mapping: Mapping, forms: Catalogue, table: Table) -> list[tupl
     notes = list(table.notes)
     kept = _filtered(mapping, table, notes)
     rows = [_extended(MappedRow(row.number, {}, {}, {}), form, mapping.fields, table, row) for row in kept]
-    own = Table(table.name, tuple(mapping.fields), rows, notes)
+    own = Table(table.name, tuple(mapping.fields), list(rows), notes)
     if not (wide := mapping.wide):
         return [(form, own)]
 

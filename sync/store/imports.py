@@ -77,14 +77,11 @@ def _live_records(store: Store, id: str) -> dict[str, dict[str, Merged]]:
                 ids[change.form].append(change.record)
     if not ids:
         raise Refusal(f"There is no import {quoted(id)}. `fieldapp imports` lists them.")
-    return {
-        form: {
-            id: record
-            for id, changes in store.changes_of(form, ids[form]).items()
-            if not (record := merge(changes)).void
-        }
-        for form in ids
-    }
+    live = {}
+    for form, wanted in ids.items():
+        records = {record_id: merge(changes) for record_id, changes in store.changes_of(form, wanted).items()}
+        live[form] = {record_id: record for record_id, record in records.items() if not record.void}
+    return live
 
 
 def corrected_records(store: Store, id: str) -> list[tuple[str, str]]:
