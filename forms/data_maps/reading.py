@@ -1,6 +1,7 @@
 """A data map's lines as tables. A row's number is its line in the file."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -22,32 +23,42 @@ def read_data_map(path: Path, data_map: DataMap, study: Study, *, encoding: str 
 
 
 def parse_data_map(text: str, name: str, data_map: DataMap, study: Study, notes: list[str]) -> dict[str, Table]:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if not lines:
-        raise Refusal(f"{name} is empty.")
-    _check_kind(name, data_map, lines)
-    reader = _Reader(data_map, study, lines)
-    rows = []
-    for number, line in lines:
-        if row := reader.row(number, line):
-            rows.append(row)
+    rows = list(data_map_rows(text, name, data_map, study, notes))
+    if not data_map.parent:
+        return {data_map.form: Table(name, data_map.fields, rows, notes)}
+    problems: list[str] = []
+    parents, children = _split(data_map, rows, problems)
+    if problems:
+        raise refusal(name, problems, "nothing was imported")
+    return {
+        data_map.parent: Table(name, data_map.parent_key + data_map.parent_fields, parents, notes),
+        data_map.form: Table(name, data_map.own_fields, children, []),
+    }
+
+
+def data_map_rows(text: str, name: str, data_map: DataMap, study: Study, notes: list[str]) -> Iterator[Row]:
+    """Each line in turn. Any refusal comes at the end, and so do additions to `notes`."""
+    _check_kind(name, data_map, text)
+    reader = _Reader(data_map, study, text)
+    for number, line in _lines(text):
+        if (row := reader.row(number, line)) and not reader.problems:
+            yield row
         if len(reader.problems) >= MOST_PROBLEMS:
-            raise refusal(name, reader.problems, "nothing was imported")
-    notes = notes + [
+            break
+    if reader.problems:
+        raise refusal(name, reader.problems, "nothing was imported")
+    notes += [
         f"{name}: {cell} is not stored, and on {counted(len(numbers), 'line')} it differs from what the record and "
         f"the study give, which an export will write. Line {numbers[0]} {example}."
         for cell, (example, numbers) in reader.unexpected.items()
     ]
-    tables = {data_map.form: Table(name, data_map.fields, rows, notes)}
-    if data_map.parent:
-        parents, children = _split(data_map, rows, reader.problems)
-        tables = {
-            data_map.parent: Table(name, data_map.parent_key + data_map.parent_fields, parents, notes),
-            data_map.form: Table(name, data_map.own_fields, children, []),
-        }
-    if reader.problems:
-        raise refusal(name, reader.problems, "nothing was imported")
-    return tables
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, without a second copy of a file of millions."""
+    for number, found in enumerate(re.finditer("(?m)^.*$", text), 1):
+        if found[0].strip():
+            yield number, found[0]
 
 
 def refusal(subject: str, problems: list[str], outcome: str) -> Refusal:
@@ -69,29 +80,31 @@ def _has_commas_of(data_map: DataMap, line: str) -> bool:
     return [column for column, letter in enumerate(line) if letter == ","] in (due, due[:-1])
 
 
-def _check_kind(name: str, data_map: DataMap, lines: list[tuple[int, str]]) -> None:
+def _check_kind(name: str, data_map: DataMap, text: str) -> None:
     """One message serves better than one a line when the whole file is something else."""
-    number, first = lines[0]
+    number, first = next(_lines(text), (0, ""))
+    if not number:
+        raise Refusal(f"{name} is empty.")
     start = f"{name} is not laid out as the {data_map.title}: line {number}"
     if "," in first and not any(letter.isdigit() for letter in first):
         raise Refusal(f"{start} holds column names. Import it as CSV.")
     for other in MAPS:
         if other is not data_map and _has_commas_of(other, first):
             raise Refusal(f"{start} looks like the {other.title}, for {other.form}.")
-    if not any(_has_shape(data_map, line) for _, line in lines):
+    if not any(_has_shape(data_map, line) for _, line in _lines(text)):
         found = counted(first.rstrip().removesuffix(",").count(",") + 1, "cell")
         raise Refusal(f"{start} ends at column {len(first)} with {found}, and the map has {_cell_count(data_map)}.")
 
 
 class _Reader:
-    def __init__(self, data_map: DataMap, study: Study, lines: list[tuple[int, str]]) -> None:
+    def __init__(self, data_map: DataMap, study: Study, text: str) -> None:
         self.study = study
         self.problems: list[str] = []
         self.unexpected: dict[str, tuple[str, list[int]]] = {}
         self._names = [entry.name for entry in data_map.entries for _ in entry.spans]
         # Where other lines go on, one that stops early may have been cut inside its last value.
         most = len(self._names) + data_map.final_comma
-        is_full = any(line.count(",") + 1 >= most for _, line in lines)
+        is_full = any(line.count(",") + 1 >= most for _, line in _lines(text))
         self._fewest = most if is_full else len(self._names) - data_map.optional_cells
         self._stored: list[tuple[Stored, slice]] = []
         self._derived: list[tuple[Derived, int]] = []

@@ -4,13 +4,17 @@ import datetime as dt
 import shutil
 import tempfile
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from forms.data_maps.layouts import map_of
-from forms.data_maps.reading import MOST_PROBLEMS, read_data_map, refusal
+from forms.data_maps.reading import MOST_PROBLEMS, data_map_rows, read_data_map, refusal
 from forms.data_maps.writing import LineWriter
+from forms.receivers.sources import PIECE_ROWS, Piece, Source
+from forms.tables import Table
+from forms.text_files import read_text
 from forms.wording import counted, listed
 from sync.loads.detections import KIND, Loaded, detections, import_detections
 from sync.store.exporting import export_rows
@@ -35,8 +39,17 @@ def import_detection_map(
     encoding: str | None = None,
     progress: Progress = no_progress,
 ) -> Loaded:
-    table = read_data_map(path, map_of(KIND), store.study, encoding=encoding)[KIND]
-    return import_detections(store, table, progress, ignore=ignore)
+    """A season has millions of lines, so they are read a piece at a time."""
+    data_map, (text, notes) = map_of(KIND), read_text(path, encoding=encoding)
+
+    def pieces() -> Iterator[Piece]:
+        rows = data_map_rows(text, path.name, data_map, store.study, notes)
+        while piece := list(islice(rows, PIECE_ROWS)):
+            texts: dict[str, Sequence[str]] = {name: [row.cells[name] for row in piece] for name in data_map.fields}
+            yield Piece([row.number for row in piece], texts, piece[-1].number)
+
+    source = Source(Table(path.name, data_map.fields, [], notes), pieces, text.count("\n", 0, -1) + 1)
+    return import_detections(store, source, progress, ignore=ignore)
 
 
 def import_data_map(
@@ -87,9 +100,9 @@ def export_data_map(store: Store, form_name: str, stream: BinaryIO, year: int | 
 def _lines(store: Store, writer: LineWriter, year: int | None) -> Iterator[str]:
     data_map = writer.data_map
     if data_map.form == KIND:
-        for row in detections(store, year):
-            tag = f"{row['radio_frequency']}-{row['pulse_code']}"
-            yield writer.line(row, f"the detection of {tag} at {row['station']} on {row['date']} {row['time']}")
+        for seen in detections(store, year):
+            tag = f"{seen['radio_frequency']}-{seen['pulse_code']}"
+            yield writer.line(seen, f"the detection of {tag} at {seen['station']} on {seen['date']} {seen['time']}")
         if unreadable := sum(1 for _ in detections(store, year, unreadable=True)):
             writer.left_out["detections with an unreadable code"] = unreadable
     elif data_map.parent:

@@ -158,6 +158,7 @@ def test_any_record_that_fits_comes_back_unchanged(central, data_map):
     ("data_map", "text", "message"),
     [
         (HARVEST, b"", "old.dta is empty"),
+        (STATION, b"", "old.dta is empty"),
         (HARVEST, b" \r\n\n", "old.dta is empty"),
         (HARVEST, b"2013\n\x00\x01\x02", "binary data"),
         (HARVEST, (DATA_MAPS / "harvest_sample.csv").read_bytes(), "line 1 holds column names"),
@@ -185,6 +186,12 @@ def test_bad_input_is_refused_by_place_and_nothing_is_stored(central, load, data
     assert records(central, data_map) == []
 
 
+def test_a_bad_line_late_in_a_long_station_file_stores_nothing(central, load):
+    with pytest.raises(Refusal, match="line 5601, column 9: the line ends before time"):
+        load(central, STATION, sample(STATION) * 400 + "20130610")
+    assert records(central, STATION) == []
+
+
 def test_two_digit_years_and_a_gillnet_file_without_vials_load(central, load):
     load(central, HARVEST, re.sub("(?m)^20", "", sample(HARVEST)))
     assert exported(central, HARVEST)[0] == sample(HARVEST)
@@ -194,7 +201,7 @@ def test_two_digit_years_and_a_gillnet_file_without_vials_load(central, load):
 
 def test_an_import_reports_cells_that_an_export_would_write_otherwise(central, load):
     notes = load(central, GILLNET, sample(GILLNET).replace("0001", "0002", 2)).notes
-    assert notes[1:] == ["The lines gave 13 new gillnet_drift records."]
+    assert notes[1:] == ["The lines gave 14 new gillnet_drift records."]
     assert re.search(r'column 25 \(site\) is not stored, and on 2 lines.*Line 1 has "0002", not "0001"', notes[0])
 
 

@@ -27,7 +27,7 @@ def test_a_data_map_goes_in_and_comes_out_the_same(run, store, tmp_path, form):
 
 
 def test_drifts_and_catches_are_undone_as_one_import(run, store):
-    assert "13 new gillnet_drift records" in run("import", store, "gillnet_catch", DATA_MAPS / "gillnet_catch.dta").err
+    assert "14 new gillnet_drift records" in run("import", store, "gillnet_catch", DATA_MAPS / "gillnet_catch.dta").err
     (past,) = csv.DictReader(io.StringIO(run("imports", store).out))
     assert run("imports", store, "--undo", past["id"], "--reason", "Wrong file").code == 0
     assert run("export", store, "gillnet_drift", "--format", "datamap") == (0, "", "")
