@@ -105,6 +105,9 @@ def parse_date(text: str, order: DateOrder | None = None) -> dt.date:
             raise ValueError(f"is not a date in {'month/day' if order == 'mdy' else 'day/month'}/year order")
         return readings[order]
     days = sorted(set(readings.values()))
+    if not days and re.fullmatch(r"[2-5]\d{4}(\.\d+)?", text, re.ASCII):
+        # Workbooks count days from 1900 or from 1904, and the number does not say which.
+        raise ValueError("is not a date, but may be a spreadsheet's day number: format the column as dates")
     if not days:
         raise ValueError("is not a date such as 2024-06-30")
     if len(days) > 1:

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from openpyxl.cell.text import Text
@@ -49,7 +50,7 @@ class _Reader(ExcelReader):
 
 
 def read_sheet(data: bytes, name: str, sheet: str | None = None) -> Sheet:
-    """The named sheet, or else the first visible one that holds anything."""
+    """The named sheet, or else the first visible one that holds a table."""
     try:
         with warnings.catch_warnings():
             # They are about styles and extensions, which are not read.
@@ -78,7 +79,8 @@ def _read(data: bytes, name: str, wanted: str | None) -> Sheet:
         filled = [page for page in sheets if any(_filled_rows(page, name))]
         if not filled:
             return Sheet([], [])
-        page, others = filled[0], [quoted(other.title) for other in filled[1:]]
+        page = next((page for page in filled if not _is_cover(page, name)), filled[0])
+        others = [quoted(other.title) for other in filled if other is not page]
         lines, formulas, faults = _texts(page, name)
     if formulas:
         with closing(_opened(data, results=True)) as book:
@@ -123,6 +125,12 @@ def _rows(page: Any, name: str) -> Iterator[tuple[int, Any]]:
 
 def _filled_rows(page: Any, name: str) -> Iterator[tuple[int, Any]]:
     return ((number, row) for number, row in _rows(page, name) if any(cell.value is not None for cell in row))
+
+
+def _is_cover(page: Any, name: str) -> bool:
+    """A few lines of words, with nothing beside them."""
+    rows = [[cell.value for cell in row if cell.value is not None] for _, row in islice(_filled_rows(page, name), 6)]
+    return len(rows) < 6 and all(len(row) == 1 and isinstance(row[0], str) for row in rows)
 
 
 def _texts(page: Any, name: str) -> tuple[dict[int, list[str]], dict[int, list[int]], list[str]]:

@@ -11,6 +11,7 @@ from forms import workbooks
 from forms.errors import Refusal
 from forms.fields import Date, Time, as_text
 from forms.tables import read_table
+from forms.values import parse_date
 from forms.workbook_writing import workbook_bytes
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -95,6 +96,21 @@ def test_the_first_filled_sheet_is_read_unless_another_is_named(path):
     assert read_table(path).notes == ['fish.xlsx: read the sheet "June", and not "July".']
     with pytest.raises(Refusal, match=r'no sheet "May".*"July"'):
         read_table(path, sheet="May")
+
+
+def test_a_cover_sheet_is_passed_over_and_named(path):
+    book = openpyxl.load_workbook(save(path, ["a", "b"], [1, 2]))
+    book.create_sheet("About", 0).append(["Harvest samples, 2024"])
+    book.save(path)
+    assert (cells(path), read_table(path).notes) == (
+        [["1", "2"]],
+        ['fish.xlsx: read the sheet "Sheet", and not "About".'],
+    )
+
+
+def test_a_day_number_is_refused_with_its_cause():
+    with pytest.raises(ValueError, match="spreadsheet's day number"):
+        parse_date("45447")
 
 
 def test_a_formula_gives_its_saved_result(path):
