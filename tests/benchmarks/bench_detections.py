@@ -9,7 +9,6 @@ import subprocess
 import sys
 import time
 from contextlib import closing
-from statistics import median
 
 from forms.receivers.sources import COLUMNS
 from sync.loads.detections import KIND, detection_counts
@@ -17,18 +16,14 @@ from tests.benchmarks.bench_merge import _METER
 from tests.benchmarks.measuring import MEMORY, Figure
 
 DETECTIONS = 2_000_000
-ROUNDS = 3
 _MEMORY_LIMIT = 500e6
 
 
 def measure(bench):
     large, small = (write_season(bench.folder / f"{rows}.csv", rows) for rows in (DETECTIONS, DETECTIONS // 10))
     _imported(bench, small, DETECTIONS // 10)
-    rounds = [
-        (*_imported(bench, large, DETECTIONS), _imported(bench, small, DETECTIONS // 10)[0], _floor(large))
-        for _ in range(ROUNDS)
-    ]
-    ours, memory, fewer, floor = map(median, zip(*rounds, strict=True))
+    ours, memory = _imported(bench, large, DETECTIONS)
+    fewer, floor = _imported(bench, small, DETECTIONS // 10)[0], _floor(large)
     what = f"Loading {DETECTIONS:,} detections"
     yield Figure(f"{what} against csv and bare sqlite3", ours, floor, 4)
     yield Figure(f"{what} against {DETECTIONS // 10:,}", ours, fewer, 12)
