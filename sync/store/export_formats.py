@@ -31,8 +31,15 @@ def utf8(stream: BinaryIO) -> TextIO:
 
 
 def _csv(stream: BinaryIO, extract: Extract) -> list[str]:
-    write_csv(utf8(stream), extract.columns, extract.rows)
+    degrees = [name for name in extract.columns if name.endswith(("latitude", "longitude"))]
+    rows = ({**row, **{name: _degrees(row.get(name)) for name in degrees}} for row in extract.rows)
+    write_csv(utf8(stream), extract.columns, rows if degrees else extract.rows)
     return []
+
+
+def _degrees(value: object) -> object:
+    """Positions line up at seven places, about a centimetre. One with more places keeps them all."""
+    return f"{value:.7f}" if isinstance(value, float) and round(value, 7) == value else value
 
 
 def _xlsx(stream: BinaryIO, extract: Extract) -> list[str]:

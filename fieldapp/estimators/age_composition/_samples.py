@@ -31,7 +31,8 @@ def samples_of(inputs: Inputs, notes: list[str]) -> list[Sample]:
         raise Refusal(f"The total is blank for stratum {listed(blank, 'and')}. Give every stratum a total, or none.")
     periods = _periods(strata)
     named = list(dict.fromkeys(fish.stratum for fish in inputs.fish if fish.stratum))
-    aged = [fish for fish in inputs.fish if fish.age]
+    every_fish = _with_lost_points(inputs.fish, notes)
+    aged = [fish for fish in every_fish if fish.age]
     _check_ages(aged, notes)
 
     if not named and not periods:
@@ -42,7 +43,7 @@ def samples_of(inputs: Inputs, notes: list[str]) -> list[Sample]:
 
     samples = {name: Sample(name, totals.get(name)) for name in [row.stratum for row in strata] or named}
     strays = []
-    for fish in inputs.fish:
+    for fish in every_fish:
         position = position_of(fish.date, periods) if fish.date and not fish.stratum else None
         stratum = fish.stratum if position is None else periods[position].name
         if stratum is None or stratum not in samples:
@@ -55,6 +56,16 @@ def samples_of(inputs: Inputs, notes: list[str]) -> list[Sample]:
             f"{listed(dict.fromkeys(map(_whereabouts, strays)), 'and')}. Correct the fish or extend the strata."
         )
     return list(samples.values())
+
+
+def _with_lost_points(fish: list[Fish], notes: list[str]) -> list[Fish]:
+    """A spreadsheet turns 1.0 into 1. That is undone only among European ages, since bare numbers may be total ages."""
+    ages = {one.age for one in fish if one.age}
+    bare = {age for age in ages if age.isdigit()}
+    if not bare or bare == ages or not bare <= {"1", "2", "3"}:
+        return fish
+    notes.append(f"Read {listed((f'age {age} as {age}.0' for age in sorted(bare)), 'and')}, as a spreadsheet saves it.")
+    return [one.model_copy(update={"age": f"{one.age}.0"}) if one.age in bare else one for one in fish]
 
 
 def _whereabouts(fish: Fish) -> str:

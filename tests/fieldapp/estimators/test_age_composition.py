@@ -126,8 +126,16 @@ def test_with_no_way_to_place_fish_they_form_one_stratum():
     assert run([fish("1.3"), fish("1.4")], TOTALS).figure("number", age="1.3").estimate == 200
 
 
-def test_an_age_that_lost_its_decimal_gets_a_note():
-    assert 'age of its own: "1"' in run([fish("1"), fish("1.0")]).notes[0]
+def test_an_age_that_lost_its_decimal_is_mended_among_european_ages():
+    result = run([fish("1"), fish("1.0"), fish("1.3"), fish("1.3")])
+    assert result.figure("proportion", age="1.0").estimate == 0.5
+    assert "age 1 as 1.0" in result.notes[0]
+
+
+def test_total_ages_are_not_taken_for_european_ones():
+    result = run([fish("2"), fish("5"), fish("1.3"), fish("1.3")])
+    assert result.figure("proportion", age="2").estimate == 0.25
+    assert 'age of its own: "2" and "5"' in result.notes[0]
 
 
 @pytest.mark.parametrize(
