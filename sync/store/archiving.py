@@ -11,6 +11,7 @@ from forms.errors import Refusal
 from forms.tables import write_csv
 from forms.wording import counted
 from sync.files import exporting
+from sync.store.export_formats import with_positions_lined_up
 from sync.store.exporting import export_columns, export_rows
 from sync.store.store import Store
 
@@ -42,7 +43,7 @@ def archive_season(store: Store, year: int, path: Path) -> list[str]:
         for name, form in store.forms.items():
             if rows := list(export_rows(store, name, year)):
                 columns = export_columns(store, name)
-                archive.writestr(f"{name}.csv", content := _csv(columns, rows))
+                archive.writestr(f"{name}.csv", content := _csv(columns, with_positions_lined_up(columns, rows)))
                 contents.append((f"{name}.csv", len(rows), hashlib.sha256(content).hexdigest()))
                 entries += column_entries(form, columns, first)
             ((undated,),) = store.database.query(f'SELECT COUNT(*) FROM "{name}" WHERE date IS NULL')

@@ -31,10 +31,13 @@ def utf8(stream: BinaryIO) -> TextIO:
 
 
 def _csv(stream: BinaryIO, extract: Extract) -> list[str]:
-    degrees = [name for name in extract.columns if name.endswith(("latitude", "longitude"))]
-    rows = ({**row, **{name: _degrees(row.get(name)) for name in degrees}} for row in extract.rows)
-    write_csv(utf8(stream), extract.columns, rows if degrees else extract.rows)
+    write_csv(utf8(stream), extract.columns, with_positions_lined_up(extract.columns, extract.rows))
     return []
+
+
+def with_positions_lined_up(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterable[Mapping[str, Any]]:
+    degrees = [name for name in columns if name.endswith(("latitude", "longitude"))]
+    return ({**row, **{name: _degrees(row.get(name)) for name in degrees}} for row in rows) if degrees else rows
 
 
 def _degrees(value: object) -> object:

@@ -14,6 +14,7 @@ from fieldapp.analysis.folders import read_folder, write_folder
 from fieldapp.estimators.age_composition import METHOD
 from forms.errors import Refusal
 from forms.tables import write_csv
+from sync.store.export_formats import with_positions_lined_up
 
 FORM = "escapement_sample"
 
@@ -144,3 +145,9 @@ def test_an_estimator_folder_takes_a_workbook_but_not_beside_its_csv_file(tmp_pa
     assert read_folder(METHOD, tmp_path) == wanted
     with pytest.raises(Refusal, match="already holds"):
         write_folder(METHOD, tmp_path, wanted.inputs, wanted.settings)
+
+
+def test_positions_line_up_at_seven_places_and_lose_none():
+    rows = [{"latitude": 60.53788, "longitude": -150.123456789}, {"latitude": None}]
+    lined_up = list(with_positions_lined_up(["latitude", "longitude"], rows))
+    assert lined_up == [{"latitude": "60.5378800", "longitude": -150.123456789}, {"latitude": None, "longitude": None}]
