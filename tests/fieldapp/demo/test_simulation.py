@@ -17,7 +17,10 @@ def test_a_season_of_several_reaches_is_stored_as_typed_records_are_and_raises_n
     write_entries(central, season.entries)
     records = Records(central)
     assert all_flags(central) == []
-    assert {entry.form for entry in season.entries} == set(central.forms) - {"escapement_sample"}
+    assert {entry.form for entry in season.entries} == {
+        *(name for name, form in central.forms.items() if form.programme in ("creel", "harvest", "gillnet", "vials")),
+        *("daily_count", "tag_recovery", "day_note"),
+    }
     for form, id, values in season.entries[::7]:
         stored = records.get(form, id)
         assert (stored.values, stored.other_fields) == (values, None)

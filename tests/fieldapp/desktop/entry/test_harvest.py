@@ -214,7 +214,8 @@ def test_a_whole_day_can_be_worked_from_the_keyboard(tech):
                 tech.key(Qt.Key.Key_Tab, gap=0)
         assert widget.hasFocus()
 
-    tech.type("Al\n01\nh\n")
+    # Habitat starts with H too, so the choice of harvest waits for an Enter of its own.
+    tech.type("Al\n01\nh\n\n")
     tech.type("3f850\n\nm900\n\n")
     tab_to(tech.window.bar.tabs["day_end"])
     tech.type("\n")
