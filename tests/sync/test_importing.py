@@ -197,3 +197,10 @@ def test_awkward_text_survives_a_round_trip(load, central, tmp_path):
     with enrolment.create_central(tmp_path / "other.sqlite", "kenai-chinook") as other:
         load(other, exported(central, "day_note"), "day_note")
         assert [note["comment"] for note in live(other, "day_note")] == comments
+
+
+def test_na_is_a_blank_except_in_free_text(load, central):
+    load(central, HEADER + "2024-06-04,NA,03,410,NA,n/a\n")
+    (fish,) = live(central, FORM)
+    assert (fish["crew"], fish["length_mm"], fish["vial_number"]) == ("NA", None, None)
+    assert load(central, HEADER + "2024-06-04,NA,03,410,,\n").skipped == 1

@@ -64,11 +64,12 @@ class StartPage(KeypadPage):
             widget.finished.connect(self._move_on)
         dates = Row(Caption("Date", required=True), self.day_before, self.date, self.day_after, self.date_in_words)
         rows = (Row(widget) for widget in self._inputs[:4])
-        body = column(
-            Label("Start the day", "title"), *rows, dates, self.problem, self.doubts, self.returned, self.schedule, None
-        )
+        body = column(Label("Start the day", "title"), *rows, dates, self.returned, self.schedule, None)
         self.places = column(None)
-        self.lay_out(column(Scroll(body)), self.places, column(self.start_button))
+        # What Start would confirm stays in view, even while the letter keys cover the date.
+        main = column(Scroll(body), self.problem, self.doubts)
+        main.setStretch(0, 1)
+        self.lay_out(main, self.places, column(self.start_button))
 
     def add_place(self, label: str, page: str) -> None:
         self.places.insertWidget(self.places.count() - 1, Button(label, lambda: self.go.emit(page)))
