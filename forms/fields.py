@@ -72,11 +72,17 @@ class Field:
     def read(self, value: object, reading: Reading) -> Any:
         """The Python value of typed text or of a plain value. Blank is None."""
         text = as_text(value).strip()
-        if not text:
+        if not text or self._means_blank(text, reading):
             return None
         if _UNPRINTABLE.search(text):
             raise ValueError("has a character that cannot be printed")
         return self.parse(text, reading)
+
+    def _means_blank(self, text: str, reading: Reading) -> bool:
+        """R and people write NA for a blank. In free text, or in a list that has it, it may be meant."""
+        if len(text) > 3 or text.upper() not in ("NA", "N/A") or isinstance(self, Text):
+            return False
+        return _matching_code(text, reading.codes(self.codes)) is None
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         return core_schema.with_info_before_validator_function(self._validate, handler(source))

@@ -26,7 +26,6 @@ from sync.transport.outcome import Progress, no_progress
 
 OFFICE_CREW = "office"
 _ROWS_A_PIECE = 5_000
-_NOT_AVAILABLE = frozenset({"NA", "N/A"})
 _ROWS_A_REPORT = 500
 
 
@@ -148,12 +147,10 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
     dated = [name for name in table.columns if isinstance(form.fields.get(name), Date)]
     order = order or date_order_of([row.cells[name] for row in table.rows for name in dated if row.cells[name]])
     numeric = [name for name in table.columns if isinstance(form.fields.get(name), Number)]
-    blankable = [name for name in table.columns if name not in ignore and _cannot_hold_na(form, name)]
     seen: Counter[str] = Counter()
     rows_by_id: dict[str, int] = {}
     for row in table.rows:
         cells = {"crew": OFFICE_CREW} | {name: text for name, text in row.cells.items() if name not in ignore}
-        cells |= {name: "" for name in blankable if cells[name].upper() in _NOT_AVAILABLE}
         read = form.read(cells, order)
         values, problems = read.values, read.problems + list(_doubtful_numbers(table, numeric, cells))
         if isinstance(row, MappedRow) and row.unread:
@@ -178,14 +175,6 @@ def _candidates(form: Form, table: Table, ignore: Collection[str], order: DateOr
         if form.parent and cells.get(form.parent.link):
             values[form.parent.link] = cells[form.parent.link].lower()
         yield _Candidate(row, id, values, problems)
-
-
-def _cannot_hold_na(form: Form, name: str) -> bool:
-    """R and people write NA for a blank. In free text, or in a list that has it, it may be meant: a crew's initials."""
-    if (spec := form.fields.get(name)) is None or isinstance(spec, Text):
-        return False
-    studies = (form.study, *form.study.years.values())
-    return _NOT_AVAILABLE.isdisjoint(code.upper() for study in studies for code in study.code_list(spec.codes or ""))
 
 
 def _spelling_notes(store: Store, form: Form, candidates: list[_Candidate]) -> Iterator[str]:
