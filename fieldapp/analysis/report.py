@@ -35,7 +35,7 @@ def _shown(section: Section) -> dict[str, Any]:
     given = section.run_or_result
     run, result = (given, given.result) if isinstance(given, Run) else (None, given)
     truth = _truth(section, result)
-    settings = run.store_settings.model_dump(exclude_none=True) if run else {}
+    settings = (run.chosen or {}) if run else {}
     return {
         "heading": section.heading,
         "remark": section.remark,

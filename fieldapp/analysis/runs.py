@@ -1,10 +1,10 @@
-"""Running an estimator on a store's records."""
+"""Running estimators on a store's records, each feeding the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from fieldapp.analysis.gathering import Gatherer, SeasonRecords, StoreSettings, find_gatherer
+from fieldapp.analysis.gathering import Gatherer, SeasonRecords, find_gatherer
 from fieldapp.estimators import Method, Result
 from forms.errors import Refusal
 from forms.wording import listed
@@ -12,6 +12,7 @@ from sync.store import Store
 from sync.store.records import Records
 
 _YEARS = range(1900, 2200)
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -19,14 +20,99 @@ class Run:
     """An estimate and all that went into it. `method.run(inputs, settings)` gives the same figures again."""
 
     method: Method[Any, Any]
-    year: int
     inputs: Any
     settings: Any
     result: Result
-    store_settings: StoreSettings
-    """The method's settings, with those that chose the records."""
-    subject: str
+    year: int | None = None
+    """The season, unless the inputs came from a folder."""
+    subject: str = ""
     """What was estimated, such as "Chinook, Kenai River, 1987"."""
+    chosen: Mapping[str, Any] | None = None
+    """The method's settings, with those that chose the records."""
+    sources: tuple["Run", ...] = ()
+    """The runs whose results went into this one."""
+
+    def all_notes(self) -> list[str]:
+        """Its own notes, and then those of every run that fed it."""
+        feeding = [f"{run.method.name}, {run.year}: {note}" for run in self._feeding() for note in run.result.notes]
+        return list(dict.fromkeys([*self.result.notes, *feeding]))
+
+    def _feeding(self) -> list["Run"]:
+        return [run for source in self.sources for run in (source, *source._feeding())]
+
+
+class Assessment:
+    """Estimates from one unchanging view of a store. Nothing is read or run twice, so use it within a snapshot."""
+
+    def __init__(self, store: Store, approved_only: bool = False) -> None:
+        self.store, self.approved_only = store, approved_only
+        self._known: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, work: Callable[[], _T]) -> _T:
+        """What `work` gives or refuses with. Callers share the value, so none may change it."""
+        if key not in self._known:
+            try:
+                self._known[key] = work()
+            except Refusal as refusal:
+                self._known[key] = refusal
+        known: _T = self._known[key]
+        if isinstance(known, Refusal):
+            raise known
+        return known
+
+    def seasons(self, method_name: str | None = None, overrides: Mapping[str, object] | None = None) -> list[int]:
+        """The seasons that have any records, or that have what a method needs."""
+        years = self.remembered("seasons", Records(self.store).seasons)
+        if method_name is None:
+            return years
+        more = find_gatherer(method_name).loaded_years(self)
+        return [year for year in sorted({*years, *more}) if self.has_records(method_name, year, overrides)]
+
+    def has_records(self, method_name: str, year: int, overrides: Mapping[str, object] | None = None) -> bool:
+        return find_gatherer(method_name).has_records(SeasonRecords(self, year, overrides))
+
+    def latest_season(self, method_name: str, overrides: Mapping[str, object]) -> int:
+        gatherer = find_gatherer(method_name)
+        for year in sorted({*self.seasons(), *gatherer.loaded_years(self)}, reverse=True):
+            if self.has_records(method_name, year, overrides):
+                return year
+        raise Refusal(f"The store has no {gatherer.needs}, which {method_name} needs. Enter, import or sync them.")
+
+    def run(self, method_name: str, year: int, overrides: Mapping[str, object] | None = None) -> Run:
+        """`overrides` are settings, typed or as text."""
+        if year not in _YEARS:
+            raise Refusal(f"{year} is not a season. Give the year in which it starts, such as 2024.")
+        gatherer, season = find_gatherer(method_name), SeasonRecords(self, year, overrides)
+        chosen = gatherer.settings_in(season.study, season.overrides)
+        settled = chosen.model_copy(update={"species": chosen.species_name(season.study)})
+        key = (method_name, year, repr(settled))
+        return self.remembered(key, lambda: self._run(gatherer, season, chosen))
+
+    def _run(self, gatherer: Gatherer[Any, Any], season: SeasonRecords, chosen: Any) -> Run:
+        method = gatherer.method
+        if not gatherer.has_records(season):
+            seasons = [str(other) for other in self.seasons(method.name, season.overrides)]
+            others = f" It has them for {listed(seasons, 'and')}." if seasons else ""
+            raise Refusal(f"The store has no {gatherer.needs} in the {season.year} season.{others}")
+        try:
+            inputs = gatherer.gather(season, chosen)
+            chosen = chosen.model_copy(update=season.decided)
+            settings = gatherer.method_settings(chosen)
+            result = method.run(inputs, settings)
+        except Refusal as refusal:
+            # What was left out is often the cause.
+            lines = [f"No {method.name} estimate for {season.year}. {refusal}", *season.advice, *season.omissions()]
+            raise Refusal("\n".join(lines)) from None
+        return Run(
+            method,
+            inputs,
+            settings,
+            Result(result.figures, season.account() + result.notes),
+            season.year,
+            f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}",
+            chosen.model_dump(mode="json", exclude_none=True),
+            tuple(season.sources),
+        )
 
 
 def estimate_from_store(
@@ -38,39 +124,10 @@ def estimate_from_store(
     approved_only: bool = False,
 ) -> Run:
     """Estimate one season, by default the latest with this method's records. `overrides` are typed or text."""
-    gatherer, overrides = find_gatherer(method_name), overrides or {}
-    method = gatherer.method
-    if year is not None and year not in _YEARS:
-        raise Refusal(f"{year} is not a season. Give the year in which it starts, such as 2024.")
     with store.snapshot():
-        season = SeasonRecords(store, year or _latest_season(store, gatherer, overrides), approved_only, overrides)
-        chosen = gatherer.settings_in(season.study, overrides)
-        if year is not None and not gatherer.has_records(season):
-            seasons = [str(other) for other in _seasons(store, gatherer, overrides)]
-            others = f" It has them for {listed(seasons, 'and')}." if seasons else ""
-            raise Refusal(f"The store has no {gatherer.needs} in the {year} season.{others}")
-        settings = gatherer.method_settings(chosen)
-        try:
-            inputs = gatherer.gather(season, chosen)
-            result = method.run(inputs, settings)
-        except Refusal as refusal:
-            # What was left out is often the cause.
-            lines = [f"No {method.name} estimate for {season.year}. {refusal}", *season.advice, *season.omissions()]
-            raise Refusal("\n".join(lines)) from None
-        notes = [] if year else [f"This is {season.year}, the latest season that has {gatherer.needs}."]
-        notes += season.account() + result.notes
-    chosen = chosen.model_copy(update=season.decided)
-    subject = f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}"
-    return Run(method, season.year, inputs, settings, Result(result.figures, notes), chosen, subject)
-
-
-def _seasons(store: Store, gatherer: Gatherer[Any, Any], overrides: Mapping[str, object]) -> list[int]:
-    years = Records(store).seasons()
-    return [year for year in years if gatherer.has_records(SeasonRecords(store, year, overrides=overrides))]
-
-
-def _latest_season(store: Store, gatherer: Gatherer[Any, Any], overrides: Mapping[str, object]) -> int:
-    for year in reversed(Records(store).seasons()):
-        if gatherer.has_records(SeasonRecords(store, year, overrides=overrides)):
-            return year
-    raise Refusal(f"The store has no {gatherer.needs}, which {gatherer.method.name} needs. Enter, import or sync them.")
+        assessment = Assessment(store, approved_only)
+        if year is not None:
+            return assessment.run(method_name, year, overrides)
+        run = assessment.run(method_name, assessment.latest_season(method_name, overrides or {}), overrides)
+    run.result.notes.insert(0, f"This is {run.year}, the latest season that has {find_gatherer(method_name).needs}.")
+    return run

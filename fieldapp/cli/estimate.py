@@ -51,7 +51,12 @@ def estimate(
     if location is not None and folder is None:
         with Store.open(location) as store:
             run = estimate_from_store(store, method.name, year=year, overrides=overrides, approved_only=approved_only)
-        inputs, settings, result, untold = run.inputs, run.settings, run.result, run.result.notes
+        inputs, settings, result, untold = (
+            run.inputs,
+            run.settings,
+            Result(run.result.figures, run.all_notes()),
+            run.all_notes(),
+        )
     elif folder is not None and location is None:
         if year is not None or approved_only:
             raise Refusal("--year and --approved-only choose among a store's records, so they need --store.")

@@ -14,7 +14,24 @@ from forms.wording import did_you_mean, listed, quoted
 
 __all__ = ["METHOD_NAMES", "Figure", "Method", "Result", "find_method"]
 
-METHOD_NAMES = ("age-composition", "creel", "darroch")
+METHOD_NAMES = (
+    "creel",
+    "age-composition",
+    "darroch",
+    "gillnet-index",
+    "gillnet-calibration",
+    "telemetry-fates",
+    "exploitation",
+    "run-timing",
+    "projection",
+    "run-reconstruction",
+    "brood-table",
+    "logbook-apportionment",
+    "smolt-release",
+    "tagged-fraction",
+    "petersen",
+    "cwt-contribution",
+)
 
 
 def find_method(name: str) -> Method[Any, Any]:

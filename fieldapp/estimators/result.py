@@ -54,3 +54,11 @@ class Result:
             if figure.quantity == quantity and figure.group == group:
                 return figure
         raise KeyError((quantity, group))
+
+    def find(self, quantity: str, /, **group: str) -> Figure | None:
+        """As `figure`, but None if there is no such figure."""
+        return next((f for f in self.figures if f.quantity == quantity and f.group == group), None)
+
+    def by(self, quantity: str, /, *keys: str) -> list[Figure]:
+        """The figures whose group has exactly these keys, as in `by("abundance", "stratum")`."""
+        return [f for f in self.figures if f.quantity == quantity and f.group.keys() == set(keys)]

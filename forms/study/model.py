@@ -8,14 +8,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from forms.study.periods import MonthDay, Season, Section, Span, Strata
+from forms.study.periods import MonthDay, Range, Season, Section, Span, Strata
+from forms.study.runs import FishRun
+from forms.study.stations import Station
 from forms.values import parse_time
-
-
-def _ordered(limits: tuple[float, float]) -> tuple[float, float]:
-    if limits[0] > limits[1]:
-        raise ValueError("must give the lower limit first")
-    return limits
 
 
 def _column_name(name: str) -> str:
@@ -24,7 +20,6 @@ def _column_name(name: str) -> str:
     return name
 
 
-Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 ColumnName = Annotated[str, AfterValidator(_column_name)]
 ClockTime = Annotated[dt.time, BeforeValidator(lambda value: parse_time(value) if isinstance(value, str) else value)]
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
@@ -220,6 +215,8 @@ class Study(Section):
     genetics: Genetics = Genetics()
     tagging: Tagging = Tagging()
     data_maps: DataMaps = DataMaps()
+    runs: dict[str, FishRun] = {}
+    stations: dict[str, Station] = {}
     strata: dict[str, Strata] = {}
     estimates: dict[str, dict[str, Any]] = {}
     # In the file, a year holds only the keys that differ; the reader fills in the rest.

@@ -24,7 +24,14 @@ def _checked_month_day(text: str) -> str:
     return text
 
 
+def _ordered(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] > limits[1]:
+        raise ValueError("must give the lower limit first")
+    return limits
+
+
 MonthDay = Annotated[str, AfterValidator(_checked_month_day)]
+Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 
 
 class Span(Section):

@@ -75,7 +75,7 @@ def from_creel(season: SeasonRecords, species: str, periods: list[DatedPeriod]) 
     if not season.look("creel_count") or not season.look("creel_interview"):
         season.notes.append("There are no totals: the season has no creel survey to estimate the harvest from.")
         return []
-    survey = SeasonRecords(season.store, season.year, season.approved_only)
+    survey = SeasonRecords(season.assessment, season.year)
     gatherer = creel.GATHERER
     try:
         settings = gatherer.settings_in(season.study, {"species": species})

@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
 from pydantic import BeforeValidator
 
@@ -15,6 +15,9 @@ from forms.errors import Refusal
 from forms.study import Study
 from forms.values import parse_date
 from forms.wording import listed, quoted
+
+if TYPE_CHECKING:
+    from fieldapp.analysis.runs import Assessment
 
 ALL_SPECIES = "all"
 _MONTH_DAY = re.compile(r"\d\d-\d\d")
@@ -85,6 +88,8 @@ class Gatherer(Generic[TablesT, StoreSettingsT]):
     """What `has_records` looks for, in words."""
     has_records: Callable[[SeasonRecords], bool]
     gather: Callable[[SeasonRecords, StoreSettingsT], TablesT]
+    loaded_years: Callable[["Assessment"], Iterable[int]] = lambda assessment: ()
+    """Seasons that may have only office loads, and no field record."""
 
     def settings_in(self, study: Study, overrides: Mapping[str, object]) -> StoreSettingsT:
         """The defaults, then the study's table for the method, then the overrides."""
@@ -100,4 +105,5 @@ class Gatherer(Generic[TablesT, StoreSettingsT]):
 
     def method_settings(self, settings: StoreSettingsT) -> Any:
         """Only the settings that the estimator itself takes."""
-        return self.method.settings.model_validate(settings.model_dump(include=set(self.method.settings.model_fields)))
+        own = settings.model_dump(include=set(self.method.settings.model_fields), exclude_none=True)
+        return settings_for(self.method, own)

@@ -4,16 +4,18 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.study.periods import DatedPeriod
 from forms.wording import counted, listed
-from sync.store import Store
 from sync.store.days import State, crew_days
 from sync.store.flags import Kind, record_flags
 from sync.store.records import Records, date_of
+
+if TYPE_CHECKING:
+    from fieldapp.analysis.runs import Assessment, Run
 
 # Who entered a record, and what they said about it, do not make it a different observation.
 _INCIDENTAL = frozenset({"crew", "comment", "drift_id", "interview_id"})
@@ -57,39 +59,61 @@ def observation(record: Stored) -> dict[str, Any]:
 class SeasonRecords:
     """A record that `take` gives out counts as used until `leave_out` says why it was not."""
 
-    def __init__(
-        self, store: Store, year: int, approved_only: bool = False, overrides: Mapping[str, object] | None = None
-    ) -> None:
-        self.store, self.year, self.approved_only = store, year, approved_only
+    def __init__(self, assessment: "Assessment", year: int, overrides: Mapping[str, object] | None = None) -> None:
+        self.assessment, self.year = assessment, year
+        self.store, self.approved_only = assessment.store, assessment.approved_only
         self.overrides = overrides or {}
-        self.study = store.study.in_year(year)
-        self.first, self.last = store.study.season.whole_year(year)
+        self.study = self.store.study.in_year(year)
+        self.first, self.last = self.store.study.season.whole_year(year)
         self.notes: list[str] = []
         self.advice: list[str] = []
         """Ways out, shown only if the run is refused."""
         self.decided: dict[str, object] = {}
-        """Settings that the records decided, for the run to report."""
-        self._records = Records(store)
-        self._read: dict[str, list[Stored]] = {}
+        """Settings that the records or an earlier method decided. The method runs with them, and reports them."""
+        self.sources: list[Run] = []
+        """The runs whose results went into this one."""
+        self._records = Records(self.store)
+        self._other_years: dict[int, SeasonRecords] = {}
+        self._loaded: Counter[str] = Counter()
         self._taken: dict[str, dict[str, Stored]] = {}
         self._left_out: defaultdict[tuple[str, str], dict[str, Stored]] = defaultdict(dict)
 
     def look(self, form: str) -> list[Stored]:
         """Every live record of the season, approved or not, without entering it in the account."""
-        if form not in self._read:
-            self._read[form] = [r for r in self._records.in_season(form, self.year) if _is_date(r["date"])]
-        return self._read[form]
+
+        def read() -> list[Stored]:
+            return [r for r in self._records.in_season(form, self.year) if _is_date(r["date"])]
+
+        return self.assessment.remembered(("records", form, self.year), read) if form in self.store.forms else []
+
+    def in_year(self, year: int) -> "SeasonRecords":
+        """Another season, whose records enter this one's account."""
+        if year != self.year and year not in self._other_years:
+            self._other_years[year] = SeasonRecords(self.assessment, year, self.overrides)
+        return self._other_years.get(year, self)
+
+    def estimate(self, method_name: str, year: int | None = None, **overrides: object) -> "Run":
+        """Another method's run, under the study's settings for it. This run's notes will say what that one used."""
+        run = self.assessment.run(method_name, year or self.year, overrides)
+        if all(run is not source for source in self.sources):
+            self.sources.append(run)
+        return run
+
+    def use_loaded(self, rows: int, noun: str) -> None:
+        """Enter rows of an office load in the account. `noun` is singular, as in "station detection"."""
+        self._loaded[noun] += rows
 
     def take(
         self, form: str, wanted: Callable[[Stored], object] | None = None, species: str | None = None
     ) -> list[Stored]:
         """The records that an estimate may use. `wanted` picks those that concern it at all."""
         records = list(filter(wanted, self.look(form)))
-        self._taken.setdefault(form, {}).update((record.id, record) for record in records)
+        if form in self.store.forms:
+            self._taken.setdefault(form, {}).update((record.id, record) for record in records)
         if species:
             records = self.keep(records, lambda record: record["species"], "with no species")
             records = self.keep(records, lambda record: record["species"] == species, _OTHER_SPECIES)
-        if parent := self.store.forms[form].parent:
+        if records and (parent := self.store.forms[form].parent):
             noun = self.store.forms[parent.form].title.lower()
             records = self.keep(records, self.parent_of, f"whose {noun} is voided or has not arrived")
         return self.keep(records, self.is_approved, _UNAPPROVED) if self.approved_only else records
@@ -156,38 +180,70 @@ class SeasonRecords:
             self.notes.append(f"{title}: {listed(dated, 'and', most=len(dated))}.")
 
     def omissions(self) -> list[str]:
+        left_out: defaultdict[tuple[str, str], list[Stored]] = defaultdict(list)
+        for season in self._seasons():
+            for key, records_by_id in season._left_out.items():
+                left_out[key] += records_by_id.values()
         notes = []
-        for (form, reason), records in self._left_out.items():
-            dates = "" if reason == _OTHER_SPECIES else f" ({spans(map(day, records.values()), most=4)})"
+        for (form, reason), records in left_out.items():
+            dates = "" if reason == _OTHER_SPECIES else f" ({spans(map(day, records), most=4)})"
             notes.append(f"Left out {counted(len(records), f'{form} record')} {reason}{dates}.")
         for form in self._taken:
-            by_date = self.store.database.query(f'SELECT date, count(*) FROM "{form}" GROUP BY date')
-            if undated := sum(count for date, count in by_date if not _is_date(date)):
+            if undated := self._undated(form):
                 notes.append(f"Left out {counted(undated, f'{form} record')} with no readable date, and so no season.")
         return notes
 
     def account(self) -> list[str]:
         """What was used and how far it has been reviewed, what was left out, and every other note."""
-        dropped = {(form, id) for (form, _), records in self._left_out.items() for id in records}
-        used = {(r.form, r.id): r for records in self._taken.values() for r in records.values()}
-        used = {key: record for key, record in used.items() if key not in dropped}
-        by_form = Counter(form for form, _ in used)
-        flags = [
-            f for f in record_flags(self.store, self.first, self.last, forms=by_form) if (f.form, f.record) in used
-        ]
-        in_conflict = {(flag.form, flag.record) for flag in flags if flag.kind is Kind.CONFLICT}
-        flagged = {(flag.form, flag.record) for flag in flags if flag.kind is not Kind.CONFLICT}
-        unapproved = sum(not self.is_approved(record) for record in used.values())
-        summary = (
-            f"Used {counted(len(used), 'record')} ({listed((f'{n:,} {form}' for form, n in by_form.items()), 'and')}): "
-            f"{unapproved:,} unapproved, {len(flagged):,} flagged and {len(in_conflict):,} in conflict."
-        )
-        return [summary, *self.notes, *self.omissions()]
+        by_form, standing, loaded = Counter[str](), Counter[str](), Counter[str]()
+        for season in self._seasons():
+            loaded += season._loaded
+            for record in season._used():
+                by_form[record.form] += 1
+                kinds = season._flag_kinds(record.form).get(record.id, ())
+                standing["unapproved"] += not season.is_approved(record)
+                standing["flagged"] += any(kind is not Kind.CONFLICT for kind in kinds)
+                standing["in conflict"] += Kind.CONFLICT in kinds
+        notes = []
+        if by_form:
+            forms = listed((f"{count:,} {form}" for form, count in by_form.items()), "and")
+            review = listed((f"{count:,} {state}" for state, count in standing.items()), "and")
+            notes.append(f"Used {counted(by_form.total(), 'record')} ({forms}): {review}.")
+        if loaded:
+            notes.append(f"Used {listed((counted(n, noun) for noun, n in loaded.items()), 'and')} from office loads.")
+        return [*notes, *(note for season in self._seasons() for note in season.notes), *self.omissions()]
+
+    def _seasons(self) -> list["SeasonRecords"]:
+        return [self, *(self._other_years[year] for year in sorted(self._other_years))]
+
+    def _used(self) -> list[Stored]:
+        dropped = {id for records in self._left_out.values() for id in records}
+        return [record for records in self._taken.values() for id, record in records.items() if id not in dropped]
+
+    def _flag_kinds(self, form: str) -> dict[str, set[Kind]]:
+        def read() -> dict[str, set[Kind]]:
+            kinds = defaultdict(set)
+            for flag in record_flags(self.store, self.first, self.last, forms=[form]):
+                if flag.form == form:
+                    kinds[flag.record].add(flag.kind)
+            return kinds
+
+        return self.assessment.remembered(("flags", form, self.year), read)
+
+    def _undated(self, form: str) -> int:
+        def read() -> int:
+            by_date = self.store.database.query(f'SELECT date, count(*) FROM "{form}" GROUP BY date')
+            return sum(count for date, count in by_date if not _is_date(date))
+
+        return self.assessment.remembered(("undated", form), read)
 
     @cached_property
     def _approved_days(self) -> set[tuple[str, str]]:
-        days = crew_days(self.store, self.first, self.last)
-        return {(one.date.isoformat(), one.crew) for one in days if one.state is State.APPROVED}
+        def read() -> set[tuple[str, str]]:
+            days = crew_days(self.store, self.first, self.last)
+            return {(one.date.isoformat(), one.crew) for one in days if one.state is State.APPROVED}
+
+        return self.assessment.remembered(("approved", self.year), read)
 
 
 def _is_date(text: object) -> bool:
