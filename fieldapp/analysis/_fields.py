@@ -1,6 +1,7 @@
 """Read typed text into the fields that a method declares, and put pydantic's complaints into plain words."""
 
 import datetime as dt
+import re
 from collections.abc import Callable
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -18,6 +19,7 @@ _PARSERS: dict[object, Callable[[str], object]] = {
     bool: parse_yes_no,
     dt.time: parse_time,
 }
+_MOMENT = re.compile(r"(.+?)[T ]\s*(\d{1,2}:\d\d(?::\d\d)?)([.,]\d+)?\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _SPELT_OUT = {"female": "f", "male": "m", "unknown": "u"}
 _COMPLAINTS = {
     "greater_than": "must be more than {gt:g}",
@@ -52,6 +54,8 @@ def parser_for(annotation: Any, order: DateOrder | None = None) -> Callable[[str
     kind = bare_type(annotation)
     if kind is dt.date:
         return lambda text: parse_date(text, order)
+    if kind is dt.datetime:
+        return lambda text: _moment(text, order)
     if get_origin(kind) is Literal:
         return lambda text: _choice(text, get_args(kind))
     if get_origin(kind) is list:
@@ -68,6 +72,22 @@ def complaint(error: ErrorDetails) -> str:
     if error["type"] in _COMPLAINTS:
         return _COMPLAINTS[error["type"]].format(**context)
     return f"is not valid ({error['msg'].lower()})"
+
+
+def date_part(text: str) -> str:
+    """The date of a cell that may have a time too."""
+    return match[1] if (match := _MOMENT.fullmatch(text)) else text
+
+
+def _moment(text: str, order: DateOrder | None) -> dt.datetime:
+    """A date alone is midnight, since that is how a spreadsheet saves one."""
+    if not (match := _MOMENT.fullmatch(text)):
+        if re.search(r":\d\d\S*\s*(Z|[+-]\d\d:?(\d\d)?)$", text):
+            raise ValueError("has a time zone: write the river's own clock time, such as 2024-06-30 15:30")
+        return dt.datetime.combine(parse_date(text, order), dt.time())
+    time = parse_time(f"{match[2]} {match[4] or ''}".strip())
+    microseconds = int((match[3] or ".")[1:7].ljust(6, "0"))
+    return dt.datetime.combine(parse_date(match[1], order), time.replace(microsecond=microseconds))
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:

@@ -10,7 +10,7 @@ from functools import cache
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from fieldapp.analysis._fields import allows_none, bare_type, complaint, parser_for
+from fieldapp.analysis._fields import allows_none, bare_type, complaint, date_part, parser_for
 from fieldapp.estimators.method import InputRow, NoBlanks
 from forms.tables import Table
 from forms.values import DateOrder
@@ -18,6 +18,7 @@ from forms.wording import listed, quoted
 
 # How R, databases and spreadsheets write a missing value. In a text column these could be real names.
 _MISSING = frozenset({"na", "n/a", "#n/a", "null", "nan"})
+_DATED = (dt.date, dt.datetime)
 
 
 @dataclass
@@ -29,8 +30,8 @@ class Findings:
 
 
 def date_texts(table: Table, model: type[InputRow]) -> list[str]:
-    columns = [name for name, field in model.model_fields.items() if bare_type(field.annotation) is dt.date]
-    return [text for row in table.rows for name in columns if (text := row.cells.get(name))]
+    columns = [name for name, field in model.model_fields.items() if bare_type(field.annotation) in _DATED]
+    return [date_part(text) for row in table.rows for name in columns if (text := row.cells.get(name))]
 
 
 def typed_rows(table: Table, model: type[InputRow], order: DateOrder | None, findings: Findings) -> list[InputRow]:
