@@ -15,7 +15,7 @@ from forms.programmes.gillnet import GillnetCatch, GillnetDrift
 from forms.programmes.habitat import HabitatUnit
 from forms.programmes.recoveries import TagRecovery
 from forms.programmes.samples import EscapementSample, HarvestSample
-from forms.programmes.telemetry import RadioTag, StationDownload, TelemetryFix
+from forms.programmes.telemetry import FateOverride, RadioTag, StationDownload, TelemetryFix
 from forms.programmes.vials import GeneticVial
 from forms.programmes.wire_tags import CwtSample, SmoltShift
 from forms.record import Record
@@ -38,6 +38,7 @@ MODELS: tuple[type[Record], ...] = (
     TelemetryFix,
     StationDownload,
     RadioTag,
+    FateOverride,
     SmoltShift,
     CwtSample,
     HabitatUnit,

@@ -1,16 +1,34 @@
-"""Radio telemetry: tags located on a survey, visits to fixed stations, and the stock of tags."""
+"""Radio telemetry: tags located on a survey, visits to fixed stations, the stock of tags, and decisions on fates."""
 
 import datetime as dt
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Annotated
 
-from forms.fields import Code, Number, Text, Whole, YesNo
+from forms.fields import Code, Date, Number, Reading, Text, Whole, YesNo
 from forms.fish_fields import Frequency, Latitude, Longitude, PulseCode, RiverMile, TimeOfDay
 from forms.lookup import Lookup, Stored
-from forms.problems import clash, warning
+from forms.problems import clash, error, warning
 from forms.programmes.tags import radio_tag_was_deployed
 from forms.record import Context, Problems, Record, rule
 from forms.study import Study
+from forms.tables import column_key
+from forms.wording import listed
 
+FATES = (
+    "survivor",
+    "harvested",
+    "harvested_elsewhere",
+    "handling_mortality",
+    "hook_release_mortality",
+    "other_mortality",
+    "recapture",
+    "personal_use",
+    "educational",
+    "commercial",
+    "emigrant",
+    "unknown",
+)
 _RADIO_INDEX = ("radio_frequency", "pulse_code")
 _Frequency = Annotated[str | None, Frequency("Frequency", unit="kHz", group="radio", required=True, carry=True)]
 _Pulse = Annotated[str | None, PulseCode("Pulse code", group="radio", required=True)]
@@ -146,6 +164,58 @@ class RadioTag(Record):
             tag = {"radio_frequency": self.radio_frequency, "pulse_code": self.pulse_code}
             if other := next(context.others(inventory(context.lookup, context.study, self.date, **tag)), None):
                 yield clash("radio_tag_listed_twice", "pulse_code", f"Radio tag {'-'.join(tag.values())}", other)
+
+
+@dataclass(frozen=True)
+class Fate(Text):
+    """The method knows only these, so they are not a list that a study can replace."""
+
+    def parse(self, text: str, reading: Reading) -> str:
+        if (fate := column_key(text)) not in FATES:
+            raise ValueError(f"is not a fate: use {listed(FATES, most=len(FATES))}")
+        return fate
+
+
+class FateOverride(Record):
+    """A biologist's decision about one radio-tagged fish, dated when it was made. A blank is left to the rules."""
+
+    form_name = "fate_override"
+    form_title = "Fate override"
+    form_programme = "telemetry"
+    form_indexes = (_RADIO_INDEX,)
+    form_routine = ("radio_frequency", "pulse_code", "fate", "fate_date", "entry_date", "destination", "reason")
+    form_seasonal = False
+
+    radio_frequency: _Frequency = None
+    pulse_code: _Pulse = None
+    release_date: Annotated[
+        dt.date | None, Date("Release date", help="If the tag was on two fish, or in an earlier season")
+    ] = None
+    fate: Annotated[str | None, Fate("Fate", help="Such as harvested, survivor or emigrant")] = None
+    fate_date: Annotated[dt.date | None, Date("Fate date")] = None
+    entry_date: Annotated[dt.date | None, Date("Entry date", help="When it became open to the fishery")] = None
+    destination: Annotated[str | None, Text("Destination", help="A tributary, mainstem or none")] = None
+    reason: Annotated[str | None, Text("Reason", longest=400, required=True)] = None
+
+    @rule
+    def _decides_something(self, context: Context) -> Problems:
+        if self.reason and not (self.fate or self.fate_date or self.entry_date or self.destination):
+            yield error("nothing_overridden", "fate", "Give a fate, a fate date, an entry date or a destination.")
+
+    @rule
+    def _dates_are_in_order(self, context: Context) -> Problems:
+        names = [name for name in ("release_date", "entry_date", "fate_date") if getattr(self, name)]
+        for earlier, later in pairwise(names):
+            if getattr(self, later) < getattr(self, earlier):
+                message = f"The {later} is before the {earlier}. Correct one of them.".replace("_", " ")
+                yield error("dates_out_of_order", later, message)
+
+    @rule
+    def _radio_tag_was_deployed(self, context: Context) -> Problems:
+        date = self.release_date or self.fate_date or self.entry_date
+        yield from radio_tag_was_deployed(
+            replace(context, values=context.values | {"date": date.isoformat()}) if date else context
+        )
 
 
 def inventory(lookup: Lookup, study: Study, date: dt.date, **equal: str) -> list[Stored]:

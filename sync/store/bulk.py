@@ -98,6 +98,12 @@ def rows_of(store: Store, load: Load) -> Iterator[tuple[Any, ...]]:
         yield from zip(*_opened(store, load.name, blob)[1], strict=True)
 
 
+def columns_of(store: Store, load: Load) -> Iterator[list[list[Any]]]:
+    """A blob at a time, each as one list for a column. This is far quicker than rows."""
+    for blob in load.blobs:
+        yield _opened(store, load.name, blob)[1]
+
+
 def withdraw(store: Store, load_id: str, reason: str = "") -> Load:
     """Stop using a load, named by its id or the start of it. Its blobs are kept."""
     with store.transaction():

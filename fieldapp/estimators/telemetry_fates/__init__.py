@@ -32,7 +32,7 @@ __all__ = ["METHOD", "Antenna", "Detection", "Inputs", "Override", "Recovery", "
 def estimate(inputs: Inputs, settings: Settings) -> Result:
     """Each fish's fate, entry date, status and spawning destination, with their totals and the station passages.
 
-    The rules are those of Hammarstrom and Hasbrouck (1999) and the 2013 operational plan. An override outranks them.
+    The rules are those of Hammarstrom and Hasbrouck (1999) and Reimer (2013). An override outranks them.
     """
     tracks, fish = _followed(inputs, settings)
     weak = tracks.weak + sum(row.weak for row in inputs.thinning or ())
@@ -147,9 +147,9 @@ def _fish_notes(inputs: Inputs, settings: Settings, fish: list[Outcome]) -> Iter
 
 METHOD = Method(
     "telemetry-fates",
-    "The fate and spawning destination of each radio-tagged fish.",
+    "The fate and spawning destination of each radio-tagged fish",
     Inputs,
     Settings,
     estimate,
-    "Hammarstrom and Hasbrouck 1999; the 2013 operational plan",
+    "Hammarstrom and Hasbrouck 1999; Reimer 2013",
 )

@@ -6,22 +6,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, MethodSettings, Tally
+from forms.programmes.telemetry import FATES as FATES
 
 MAINSTEM, NO_DESTINATION = "mainstem", "none"
-FATES = (
-    "survivor",
-    "harvested",
-    "harvested_elsewhere",
-    "handling_mortality",
-    "hook_release_mortality",
-    "other_mortality",
-    "recapture",
-    "personal_use",
-    "educational",
-    "commercial",
-    "emigrant",
-    "unknown",
-)
 STATUSES = ("harvested", "survived", "censored", "excluded")
 KINDS = ("sport", "recapture", "carcass", "hooked_carcass", "personal_use", "educational", "commercial")
 
