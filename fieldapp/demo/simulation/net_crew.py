@@ -1,12 +1,12 @@
 """The crews near the river's mouth: test netting with tagging, and the sonar."""
 
-from collections.abc import Iterator
 from statistics import NormalDist
 from typing import Any
 
+from fieldapp.demo.simulation.journeys import Waypoint
 from fieldapp.demo.simulation.logbook import Shift, clock
+from fieldapp.demo.simulation.radio_tags import RadioTags
 from fieldapp.demo.simulation.river import CHINOOK, Fish, River
-from forms.study import Study
 
 _DRIFTS_A_DAY = 12
 _SHARE_NETTED_A_MINUTE = 4.5e-4
@@ -15,20 +15,12 @@ _RECAPTURE_SHARE = 0.1
 _SOCKEYE = "420"
 _SOCKEYE_TIMING = NormalDist(200, 9)
 _SONAR_CV = 0.1
-# The stock of radio tags is small, so it is spread over the season.
-_RADIO_TAGS_A_DAY = 2
-
-
-def radio_tag_stock(study: Study) -> Iterator[dict[str, str]]:
-    for tags in study.tagging.radio_tags:
-        for code in range(tags.pulse_codes[0], tags.pulse_codes[1] + 1):
-            yield {"radio_frequency": tags.frequency, "pulse_code": f"{code:02}"}
 
 
 class NetCrew:
-    def __init__(self, shift: Shift, river: River, site: str, radio_tags: Iterator[dict[str, str]]) -> None:
+    def __init__(self, shift: Shift, river: River, site: str, radio_tags: RadioTags) -> None:
         self._shift, self._chance, self._river, self._site = shift, shift.chance, river, site
-        self._radio_tags, self._radio_tags_left_today = radio_tags, _RADIO_TAGS_A_DAY
+        self._radio_tags = radio_tags
 
     def work(self) -> None:
         shift, chance, river = self._shift, self._chance, self._river
@@ -39,6 +31,7 @@ class NetCrew:
         second = chance.randrange(6 * 3600, 9 * 3600)
         for number in range(1, _DRIFTS_A_DAY + 1):
             seconds = chance.randrange(5 * 60, 14 * 60)
+            mile = round(chance.uniform(8.3, 8.9), 1)
             drift_id = shift.write(
                 "gillnet_drift",
                 drift_number=number,
@@ -46,12 +39,14 @@ class NetCrew:
                 start_time=_clock_with_seconds(second),
                 stop_time=_clock_with_seconds(second + seconds),
                 mesh_inches=meshes[number % len(meshes)],
-                river_mile=round(chance.uniform(8.3, 8.9), 1),
+                river_mile=mile,
                 bank=chance.choice("NMS"),
             )
             share = efficiency * seconds / 60
-            catch = [self._new_fish(fish) for fish in self._netted(passing, share)]
-            catch += [self._recapture(fish) for fish in self._netted(tagged, share * _RECAPTURE_SHARE)]
+            release = Waypoint(shift.date.toordinal() + (second + seconds) / (24 * 3600), mile)
+            catch = [self._new_fish(fish, release) for fish in self._netted(passing, share)]
+            again = self._netted(tagged, share * _RECAPTURE_SHARE)
+            catch += [self._recapture(fish) for fish in again if not self._radio_tags.is_absent(fish, shift.date)]
             if sockeye := chance.poisson(0.1 + 12 * seconds / 60 * _SOCKEYE_TIMING.pdf(shift.date.timetuple().tm_yday)):
                 catch.append({"species": _SOCKEYE, "number_caught": sockeye, "disposition": "released"})
             for fields in catch:
@@ -64,7 +59,7 @@ class NetCrew:
         caught = min(self._chance.poisson(len(fish) * share), len(fish))
         return [fish.pop(self._chance.randrange(len(fish))) for _ in range(caught)]
 
-    def _new_fish(self, fish: Fish) -> dict[str, Any]:
+    def _new_fish(self, fish: Fish, release: Waypoint) -> dict[str, Any]:
         shift, chance = self._shift, self._chance
         if chance.happens(0.04):
             return {"disposition": "escaped"}
@@ -77,10 +72,8 @@ class NetCrew:
             }
         color = next(period.color for period in shift.study.tagging.colors if period.holds(shift.date))
         fish.tags = {"tag_number": f"{shift.logbook.next_serial('tag'):05}", "tag_color": color}
-        is_big_enough = sample["length_mm"] >= shift.study.limits.radio_tag_length_mm
-        if is_big_enough and self._radio_tags_left_today:
-            self._radio_tags_left_today -= 1
-            fish.tags |= next(self._radio_tags, {})
+        if sample["length_mm"] >= shift.study.limits.radio_tag_length_mm:
+            self._radio_tags.offer(fish, release)
         return fields | fish.tags | {"disposition": "tagged", "injury": "1", "tag_type": "spaghetti"}
 
     def _recapture(self, fish: Fish) -> dict[str, Any]:

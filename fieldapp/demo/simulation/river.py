@@ -6,6 +6,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from fieldapp.demo.simulation.chance import Chance
+from fieldapp.demo.simulation.geography import MAINSTEM
 from forms.study import Study
 
 CHINOOK = "410"
@@ -16,11 +17,22 @@ class _Run(NamedTuple):
     timing: NormalDist
     """Over the days of the year."""
     ages: dict[str, float]
+    destinations: dict[str, float]
 
 
 _RUNS = (
-    _Run(9_000, NormalDist(161, 9), {"1.1": 0.03, "1.2": 0.27, "1.3": 0.43, "1.4": 0.26, "1.5": 0.01}),
-    _Run(18_000, NormalDist(199, 10), {"1.1": 0.04, "1.2": 0.20, "1.3": 0.28, "1.4": 0.45, "1.5": 0.03}),
+    _Run(
+        9_000,
+        NormalDist(161, 9),
+        {"1.1": 0.03, "1.2": 0.27, "1.3": 0.43, "1.4": 0.26, "1.5": 0.01},
+        {"Killey": 0.56, "Funny": 0.2, "Russian": 0.06, MAINSTEM: 0.18},
+    ),
+    _Run(
+        18_000,
+        NormalDist(199, 10),
+        {"1.1": 0.04, "1.2": 0.20, "1.3": 0.28, "1.4": 0.45, "1.5": 0.03},
+        {"Killey": 0.02, "Funny": 0.01, "Russian": 0.03, MAINSTEM: 0.94},
+    ),
 )
 _MEAN_LENGTH_MM = {"1.1": 440, "1.2": 640, "1.3": 830, "1.4": 990, "1.5": 1080}
 _LENGTH_CV = 0.06
@@ -30,12 +42,19 @@ _MEAN_STAY_DAYS = 8
 
 @dataclass(slots=True, eq=False)
 class Fish:
+    run: _Run
     age: str
     leaves: int
     """The ordinal of the first day on which it is out of reach."""
     tags: dict[str, str] | None = None
     """The fields that name its tags, once it has any."""
     measured: tuple[str, int] | None = None
+    destination: str | None = None
+
+    def bound_for(self, chance: Chance) -> str:
+        """Where it means to spawn, drawn when first needed. Most of the early run is bound for a tributary."""
+        self.destination = self.destination or chance.weighted(self.run.destinations)
+        return self.destination
 
 
 class River:
@@ -48,11 +67,13 @@ class River:
     def start_day(self, date: dt.date) -> None:
         chance, today, day_of_year = self._chance, date.toordinal(), date.timetuple().tm_yday
         tide = chance.wobble(0.3)
-        ages: list[str] = []
+        entrants: list[tuple[_Run, str]] = []
         for run in _RUNS:
             entering = chance.poisson(run.fish * run.timing.pdf(day_of_year) * tide)
-            ages += chance.choices(list(run.ages), list(run.ages.values()), k=entering)
-        self.arrivals = [Fish(age, today + 1 + int(chance.expovariate(1 / _MEAN_STAY_DAYS))) for age in ages]
+            entrants += ((run, age) for age in chance.choices(list(run.ages), list(run.ages.values()), k=entering))
+        self.arrivals = [
+            Fish(*entrant, today + 1 + int(chance.expovariate(1 / _MEAN_STAY_DAYS))) for entrant in entrants
+        ]
         self.in_reach = [fish for fish in self.in_reach if fish.leaves > today] + self.arrivals
 
     def hook(self) -> Fish:

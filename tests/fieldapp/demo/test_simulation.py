@@ -19,7 +19,7 @@ def test_a_season_of_several_reaches_is_stored_as_typed_records_are_and_raises_n
     assert all_flags(central) == []
     assert {entry.form for entry in season.entries} == {
         *(name for name, form in central.forms.items() if form.programme in ("creel", "harvest", "gillnet", "vials")),
-        *("daily_count", "tag_recovery", "day_note"),
+        *("daily_count", "tag_recovery", "day_note", "telemetry_fix", "station_download", "habitat_unit"),
     }
     for form, id, values in season.entries[::7]:
         stored = records.get(form, id)
