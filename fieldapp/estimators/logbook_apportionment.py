@@ -48,7 +48,7 @@ class Settings(MethodSettings):
 
 
 def estimate(inputs: Inputs, settings: Settings | None = None) -> Result:
-    """The survey gives the total and the logbooks give the place (Reimer 2013). Logbooks are a census, with no error."""
+    """The survey gives the total, and the logbooks, taken as a census, give the place (Reimer 2013)."""
     surveys = _surveys(inputs.survey)
     areas = list(dict.fromkeys(row.area for row in inputs.logbook))
     logged: defaultdict[_YearAndRun, dict[str, float]] = defaultdict(lambda: dict.fromkeys(areas, 0.0))

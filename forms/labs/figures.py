@@ -1,4 +1,4 @@
-"""Harvest figures from outside the project: commercial landings, the mail survey and guides' logbooks."""
+"""Harvest figures from outside the project: landings, the mail survey and guides' logbooks."""
 
 import re
 from collections import Counter
@@ -7,8 +7,12 @@ from dataclasses import dataclass, field
 from forms.fields import Code, Date, Field, Number, Reading, Text, Whole
 from forms.labs.cells import place_of, refuse, typed_rows
 from forms.tables import Table
+from forms.wording import listed
 
 COMMERCIAL, MAIL_SURVEY = "commercial", "mail_survey"
+BEFORE_THE_COUNT = ("subsistence", "personal_use", "educational")
+"""Sources whose fish are taken below the place where the run is counted."""
+_SOURCES = (COMMERCIAL, MAIL_SURVEY, *BEFORE_THE_COUNT)
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,8 @@ class LogbookTotal:
 @dataclass(frozen=True)
 class _Source(Field):
     def parse(self, text: str, reading: Reading) -> str:
-        if (source := re.sub(r"[ -]+", "_", text.lower())) not in (COMMERCIAL, MAIL_SURVEY):
-            raise ValueError(f"is not {COMMERCIAL} or {MAIL_SURVEY}")
+        if (source := re.sub(r"[ -]+", "_", text.lower())) not in _SOURCES:
+            raise ValueError(f"is not {listed(_SOURCES)}")
         return source
 
 

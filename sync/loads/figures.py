@@ -1,4 +1,4 @@
-"""Outside harvest figures and guides' logbook totals."""
+"""Outside harvest figures, guides' logbook totals, and the published figures of past runs."""
 
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
@@ -14,13 +14,14 @@ from forms.labs.figures import (
     parse_harvests,
     parse_logbook,
 )
+from forms.labs.past_runs import PastRun, parse_past_runs, past_run_columns
 from forms.lookup import Stored
 from sync.loads.keeping import keep, kept, union
 from sync.loads.outcome import Files, Finding, Outcome, key_text
 from sync.store import Store, bulk
 from sync.store.records import Records, date_of
 
-HARVESTS, LOGBOOKS = "harvests", "logbooks"
+HARVESTS, LOGBOOKS, PAST_RUNS = "harvests", "logbooks", "past-runs"
 _STRATUM = attrgetter("stratum")
 
 
@@ -30,6 +31,10 @@ def stored_harvests(store: Store) -> list[Harvest]:
 
 def stored_logbooks(store: Store) -> list[LogbookTotal]:
     return union(kept(store, LOGBOOKS, LogbookTotal))
+
+
+def stored_past_runs(store: Store) -> list[PastRun]:
+    return union(kept(store, PAST_RUNS, PastRun))
 
 
 def load_harvests(store: Store, files: Files) -> Outcome:
@@ -61,7 +66,24 @@ def load_logbooks(store: Store, files: Files) -> Outcome:
     return outcome
 
 
-def _refuse_repeats(rows: Sequence[Harvest | LogbookTotal]) -> None:
+def load_past_runs(store: Store, files: Files) -> Outcome:
+    outcome = Outcome("past runs")
+    with store.transaction():
+        bulk.require_central(store, "load past runs")
+        new = []
+        for table, reading in files.tables(store.study):
+            new += parse_past_runs(table, reading, store.study)
+            outcome.notes += table.notes + unused_columns(table, past_run_columns(table))
+        _refuse_repeats(new)
+        outcome.read, outcome.added = len(new), keep(store, PAST_RUNS, files.name, PastRun, [new], _STRATUM)
+    for row in new:
+        if not any(share.source == "inriver" for share in row.shares):
+            message = "With no inriver ages, this year gives the brood table its spawners but no returns."
+            outcome.findings.append(Finding("no_ages", key_text(*row.stratum), row.place, message=message))
+    return outcome
+
+
+def _refuse_repeats(rows: Sequence[Harvest | LogbookTotal | PastRun]) -> None:
     """Two figures for one stratum could be its parts or a copy, and only a person knows which."""
     first = {row.stratum: row for row in reversed(rows)}
     refuse(

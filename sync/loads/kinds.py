@@ -1,7 +1,7 @@
 """The kinds of office load, by the names that commands and screens give them."""
 
 from sync.loads.ages import load_ages
-from sync.loads.figures import load_harvests, load_logbooks
+from sync.loads.figures import load_harvests, load_logbooks, load_past_runs
 from sync.loads.genetics import load_baseline, load_genotypes
 from sync.loads.tags import load_tags
 
@@ -12,4 +12,5 @@ LOADERS = {
     "tags": load_tags,
     "harvests": load_harvests,
     "logbooks": load_logbooks,
+    "past-runs": load_past_runs,
 }

@@ -20,7 +20,8 @@ from sync.transport.outcome import Progress
 class LoadsPage(DeskPage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.kind = ChoiceInput("Kind", {kind: kind.capitalize() for kind in LOADERS}, keeps_value=True)
+        kinds = {kind: kind.replace("-", " ").capitalize() for kind in LOADERS}
+        self.kind = ChoiceInput("Kind", kinds, keeps_value=True)
         self.kind.set_value(next(iter(LOADERS)))
         self.findings, self.loads = Table("What did not match"), Table("Loads")
         self.withdraw_button = Button("Withdraw…", self._ask_to_withdraw)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fieldapp.estimators._checks import repeated
 from fieldapp.estimators._statistics import Estimate, independent_sum
@@ -42,7 +43,7 @@ def table_of(returns: list[Return], notes: list[str]) -> Table:
 
     if doubles := repeated(f"age {row.age} in {row.year}" for row in returns if row.age):
         notes.append(f"The returns have more than one row for {listed(doubles, 'and')}. They were added together.")
-    if gaps := [(a + 1, b - 1) for a, b in zip(years, years[1:], strict=False) if b - a > 1]:
+    if gaps := [(a + 1, b - 1) for a, b in pairwise(years) if b - a > 1]:
         named = listed((str(first) if first == last else f"{first} to {last}" for first, last in gaps), "and")
         notes.append(f"There are no returns for {named}. They count as unknown, not as 0, and nothing is filled in.")
     return Table(ages, years, dict(sorted(broods.items())))
