@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from inspect import isfunction
@@ -19,6 +20,8 @@ from forms.values import DateOrder
 
 _NO_OPTIONS = FormOptions()
 _PYTHON_TYPES = str | bool | int | float | dt.date | dt.time | None
+_MOST_REMEMBERED = 20_000
+_Known = dict[tuple[str, object, type], tuple[Any, Plain]]
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ class Form:
             if isfunction(member) and hasattr(member, "is_rule")
         ]
         self._open_lists = {name: field for name, field in self.fields.items() if type(field) is Text and field.codes}
+        self._known: dict[int | None, _Known] = {}
+        self._readings: dict[object, tuple[Reading, _Known]] = {}
         self._required = [name for name, field in self.fields.items() if field.required]
 
     @cached_property
@@ -126,12 +131,25 @@ class Form:
         parent: Stored | None = None,
     ) -> Checked:
         """Read typed text or plain values, fill in what the study implies, and run every rule."""
-        record, read, study = self._read(typed, None)
+        return self._ruled(*self._read(typed, None), lookup or NoRecords(), record_id, parent)
+
+    def check_saved(self, record: Stored, lookup: Lookup, parent: Stored | None) -> Checked:
+        """As `check`, but quick over many records, since most saved values have been read before."""
+        values = {**record.values, **record.other_fields} if record.other_fields else record.values
+        try:
+            read = self._read_again(values)
+        except (ValueError, TypeError):
+            read = self._read(values, None)
+        return self._ruled(*read, lookup, record.id, parent)
+
+    def _ruled(
+        self, record: Record, read: Checked, study: Study, lookup: Lookup, record_id: str | None, parent: Stored | None
+    ) -> Checked:
         values = read.values
         for name, value in record.implied(values, study, record.date).items():
             setattr(record, name, value)
             values[name] = value
-        context = Context(study, lookup or NoRecords(), self.name, record_id, values, parent)
+        context = Context(study, lookup, self.name, record_id, values, parent)
         found = [*self._unlisted(record, context), *(found for rule in self._rules for found in rule(record, context))]
         # A rule that misses an unreadable value would only say the same thing less well.
         unread = {problem.field for problem in read.problems}
@@ -150,12 +168,47 @@ class Form:
         held = vars(record)
         values = {name: field.plain(held[name]) for name, field in self.fields.items() if held[name] is not None}
         problems = [error("unreadable", name, reason) for name, reason in reading.failures.items()]
-        problems += [
-            error("required", name, f"{self.fields[name].label} is required.")
-            for name in dict.fromkeys((*self._required, *self._options(study).required))
-            if name not in values and name not in reading.failures and name in self.fields
-        ]
+        problems += [problem for problem in self._missing(values, study) if problem.field not in reading.failures]
         return record, Checked(values, problems), study
+
+    def _read_again(self, saved: Mapping[str, Any]) -> tuple[Record, Checked, Study]:
+        """Raises an error at a value that is blank or cannot be read, which only `_read` can explain."""
+        reading, known = self._reading_on(saved.get("date"))
+        held, values = {}, dict(self.defaults)
+        for name, value in saved.items():
+            if (pair := known.get(key := (name, value, type(value)))) is None:
+                if (field := self.fields.get(name)) is None:
+                    continue
+                if (read := field.read(value, reading)) is None:
+                    raise ValueError
+                if len(known) > _MOST_REMEMBERED:
+                    known.clear()
+                pair = known[key] = read, field.plain(read)
+            held[name], values[name] = pair
+        record = copy(self._blank)
+        vars(record).update(held)
+        study = reading.study or self.study
+        return record, Checked(values, self._missing(values, study)), study
+
+    def _reading_on(self, text: object) -> tuple[Reading, _Known]:
+        """What a value means depends only on its season."""
+        if text not in self._readings:
+            date = self.fields["date"].read(text, Reading(self.study))
+            known = self._known.setdefault(self.study.season.year_of(date) if date else None, {})
+            self._readings[text] = Reading(self.study.on(date), date), known
+        return self._readings[text]
+
+    @cached_property
+    def _blank(self) -> Record:
+        return self.model.model_construct()
+
+    def _missing(self, values: dict[str, Plain], study: Study) -> list[Problem]:
+        lacking = [name for name in (*self._required, *self._options(study).required) if name not in values]
+        return [
+            error("required", name, f"{self.fields[name].label} is required.")
+            for name in dict.fromkeys(lacking)
+            if name in self.fields
+        ]
 
     def _unlisted(self, record: Record, context: Context) -> Iterator[Problem]:
         for name, field in self._open_lists.items():

@@ -57,7 +57,7 @@ def _fill(
         # Rows that someone adds below keep their leading zeros too.
         is_text = field is None or (field.plain_type is str and not isinstance(field, Date | Time))
         sheet.set_column(index, index, max(len(column) + 2, 11), formats["text"] if is_text else None)
-        _write_text(sheet, 0, index, column, formats["header"])
+        write_text(sheet, 0, index, column, formats["header"])
     for number, row in enumerate(rows, 1):
         if number >= MOST_ROWS or (number + 1) * len(columns) > MOST_CELLS:
             raise Refusal(f"There are more records than the {number - 1:,} that fit a sheet. Use CSV, or one season.")
@@ -70,7 +70,7 @@ def _fill(
             elif len(cell) > _LONGEST_TEXT:
                 raise Refusal(f"The {column} of row {number + 1} is too long for a spreadsheet's cell. Use CSV.")
             else:
-                _write_text(sheet, number, index, cell, formats[kind])
+                write_text(sheet, number, index, cell, formats[kind])
 
 
 def _cell(value: object, field: Field | None) -> tuple[object, str]:
@@ -89,6 +89,6 @@ def _cell(value: object, field: Field | None) -> tuple[object, str]:
     return text, "guarded" if text.startswith(tuple("'=+-@")) else "text"
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     # XlsxWriter copies text between <r> and </r> into the file as markup. Readers trim the space.
     sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, style)

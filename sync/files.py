@@ -55,9 +55,9 @@ def exporting(path: Path) -> Iterator[TextIO]:
         yield stream
 
 
-def write_export(path: Path, text: str) -> None:
+def write_export(path: Path, content: bytes) -> None:
     with exporting(path) as stream:
-        stream.write(text)
+        stream.buffer.write(content)
 
 
 def read_at_most(path: Path, size: int) -> bytes:

@@ -8,8 +8,11 @@ import click
 import pytest
 from pydantic import BaseModel
 
+from fieldapp.analysis.gathering import find_gatherer
+from fieldapp.central.estimating import for_the_office
 from fieldapp.central.routes import public, signed
 from fieldapp.cli import cli
+from fieldapp.estimators import METHOD_NAMES, find_method
 from forms.catalogue import checked_study, published_catalogue
 from forms.programmes.samples import SampledFish
 from forms.study import Study, read_study_text
@@ -17,7 +20,7 @@ from sync.changes import read_change
 from sync.store.flags import Kind
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = cli.list_commands(click.Context(cli))
 FORMS = published_catalogue(read_study_text("kenai-chinook"))
 
@@ -73,7 +76,14 @@ def test_a_page_points_only_to_files_that_exist(path):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme] == []
+    assert [path.name for path in (ROOT / "docs").glob("*.md") if f"(docs/{path.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("name", METHOD_NAMES)
+def test_a_method_has_a_page_with_its_tables_and_settings(name):
+    assert f"(methods/{name}.md)" in page("methods")
+    names = {*find_method(name).inputs.model_fields, *find_gatherer(name).settings.model_fields} - {"species"}
+    assert names - words_in_code(page(f"methods/{name}")) == set()
 
 
 def test_every_kind_of_flag_is_documented():
@@ -102,7 +112,11 @@ def test_every_field_is_documented_under_its_form(name):
 
 
 def test_every_route_is_documented():
-    routes = {f"{method} {route.path}" for route in (*public.routes, *signed.routes) for method in route.methods}
+    routes = {
+        f"{method} {route.path}"
+        for route in (*public.routes, *signed.routes, *for_the_office.routes)
+        for method in route.methods
+    }
     assert set(re.findall(r"^\| `([A-Z]+ /[^`]*)`", page("formats"), re.MULTILINE)) == routes
 
 

@@ -34,7 +34,7 @@ def read_folder(
     method: Method[TablesT, SettingsT], folder: Path, overrides: Mapping[str, object] | None = None
 ) -> Folder[TablesT, SettingsT]:
     """Read a method's tables and settings, or refuse with every problem in them."""
-    models = _row_models(method)
+    models = row_models(method)
     findings = Findings([], [])
     files = _find_files(method, folder, findings)
 
@@ -71,7 +71,7 @@ def write_folder(method: Method[TablesT, SettingsT], folder: Path, inputs: Table
         folder.mkdir(parents=True, exist_ok=True)
         if taken := sorted(path.name for path in folder.iterdir() if _role(path) in _file_names(method)):
             raise Refusal(f"{folder} already holds {listed(taken, 'and')}. Choose a new or empty folder.")
-        for name, model in _row_models(method).items():
+        for name, model in row_models(method).items():
             if (rows := getattr(inputs, name)) is None:
                 continue
             columns = [
@@ -90,7 +90,7 @@ def write_folder(method: Method[TablesT, SettingsT], folder: Path, inputs: Table
         raise Refusal(f"Cannot save the inputs in {folder}: {error.strerror}.") from None
 
 
-def _row_models(method: Method[Any, Any]) -> dict[str, type[InputRow]]:
+def row_models(method: Method[Any, Any]) -> dict[str, type[InputRow]]:
     return {name: get_args(bare_type(field.annotation))[0] for name, field in method.inputs.model_fields.items()}
 
 

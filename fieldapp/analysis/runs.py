@@ -9,7 +9,7 @@ from fieldapp.estimators import Method, Result
 from forms.errors import Refusal
 from forms.wording import listed
 from sync.store import Store
-from sync.store.records import Records
+from sync.store.held_records import HeldRecords
 
 _YEARS = range(1900, 2200)
 _T = TypeVar("_T")
@@ -46,6 +46,7 @@ class Assessment:
 
     def __init__(self, store: Store, approved_only: bool = False) -> None:
         self.store, self.approved_only = store, approved_only
+        self.records = HeldRecords(store)
         self._known: dict[Hashable, Any] = {}
 
     def remembered(self, key: Hashable, work: Callable[[], _T]) -> _T:
@@ -62,7 +63,7 @@ class Assessment:
 
     def seasons(self, method_name: str | None = None, overrides: Mapping[str, object] | None = None) -> list[int]:
         """The seasons that have any records, or that have what a method needs."""
-        years = self.remembered("seasons", Records(self.store).seasons)
+        years = self.remembered("seasons", self.records.seasons)
         if method_name is None:
             return years
         more = find_gatherer(method_name).loaded_years(self)

@@ -11,6 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 
+from sync.office import Device
 from sync.store import Store
 from sync.transport.protocol import LARGEST_BODY, STAMP_SECONDS, Pass
 
@@ -59,7 +60,8 @@ class SignedRoute(APIRoute):
 
         async def handle_if_signed(request: Request) -> Response:
             header = request.headers.get("authorization", "")
-            given = await run_in_threadpool(_admit, request.app.state.stores, header, request.method, self.path)
+            stores = request.app.state.stores
+            given, request.state.device = await run_in_threadpool(_admit, stores, header, request.method, self.path)
             body = await _bounded_body(request)
             if hashlib.sha256(body).hexdigest() != given.body_hash:
                 raise HTTPException(400, "The request was altered on the way.")
@@ -69,7 +71,7 @@ class SignedRoute(APIRoute):
         return handle_if_signed
 
 
-def _admit(stores: Stores, header: str, method: str, path: str) -> Pass:
+def _admit(stores: Stores, header: str, method: str, path: str) -> tuple[Pass, Device]:
     def unauthorised(reason: str) -> HTTPException:
         return HTTPException(401, reason, {"WWW-Authenticate": "Fieldapp"})
 
@@ -90,7 +92,7 @@ def _admit(stores: Stores, header: str, method: str, path: str) -> Pass:
                 raise unauthorised("The request has been made before.")
             store.database.query("DELETE FROM _requests WHERE expires < ?", [now])
             store.database.insert("_requests", ("nonce", "expires"), [(given.nonce, given.stamp + 2 * STAMP_SECONDS)])
-    return given
+    return given, device
 
 
 async def _bounded_body(request: Request) -> bytes:

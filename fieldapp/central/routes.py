@@ -13,6 +13,7 @@ from fastapi.responses import JSONResponse
 from fastapi.security import APIKeyHeader
 
 from fieldapp.central.access import SignedRoute, Stores
+from fieldapp.central.estimating import for_the_office
 from forms.errors import Refusal
 from sync.batches import BadBatch, batch_id, open_batch
 from sync.store import delivery, log
@@ -130,6 +131,7 @@ def create_app(location: str) -> FastAPI:
     app = FastAPI(title="fieldapp central store", version=str(protocol.PROTOCOL), lifespan=lifespan, openapi_url=None)
     app.include_router(public)
     app.include_router(signed)
+    app.include_router(for_the_office, responses=_REFUSALS, dependencies=[Depends(_SIGNATURE)])
 
     @app.exception_handler(Refusal)
     def store_unavailable(request: Request, refusal: Refusal) -> JSONResponse:

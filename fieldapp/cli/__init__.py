@@ -25,7 +25,7 @@ _MODULES = {
     "governing": ("devices", "revoke", "batches", "held", "season"),
     "studies": ("study",),
     "review": ("flags", "days", "day", "accept", "rules", "pin"),
-    "estimate": ("estimate",),
+    "estimate": ("estimate", "report", "runs"),
 }
 
 

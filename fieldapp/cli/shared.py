@@ -63,3 +63,10 @@ def output(path: Path | None) -> Iterator[TextIO]:
     """Standard output, or a file that appears only once it is whole."""
     with exporting(path) if path else nullcontext(sys.stdout) as stream:
         yield stream
+
+
+def write_bytes(path: Path | None, content: bytes, format_name: str) -> None:
+    if format_name == "xlsx" and not path and sys.stdout.isatty():
+        raise Refusal("A workbook cannot be shown in a terminal. Name a file with --out.")
+    with output(path) as stream:
+        stream.buffer.write(content)

@@ -41,7 +41,7 @@ def enter_recoveries(store: Store) -> None:
 
 
 def _published(table: str) -> Iterator[dict[str, str]]:
-    path = files("resources") / "examples" / "kenai-1987" / f"{table}.csv"
+    path = files("resources") / "examples" / "darroch" / f"{table}.csv"
     return csv.DictReader(path.read_text(encoding="utf-8").splitlines())
 
 

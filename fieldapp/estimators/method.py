@@ -48,6 +48,8 @@ class Method(Generic[TablesT, SettingsT]):
     settings: type[SettingsT]
     estimate: Callable[[TablesT, SettingsT], Result]
     citation: str = ""
+    is_sampled: bool = False
+    """Whether it draws from a posterior, which takes too long to do unasked."""
 
     def run(self, inputs: TablesT, settings: SettingsT) -> Result:
         """Call `estimate`, refusing numbers so extreme that the arithmetic breaks down."""

@@ -37,6 +37,11 @@ class Figure:
             object.__setattr__(self, name, float(value) + 0.0)
 
     @property
+    def name(self) -> str:
+        """What tells it from the result's other figures, such as `proportion;age=1.3`."""
+        return f"{self.quantity};{self.group_text}" if self.group else self.quantity
+
+    @property
     def group_text(self) -> str:
         return ";".join(f"{key}={value}" for key, value in self.group.items())
 

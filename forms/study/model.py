@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from forms.study.periods import MonthDay, Range, Season, Section, Span, Strata
+from forms.study.plan import Target
 from forms.study.runs import FishRun
 from forms.study.stations import Station
 from forms.values import parse_time
@@ -215,6 +216,7 @@ class Study(Section):
     genetics: Genetics = Genetics()
     tagging: Tagging = Tagging()
     data_maps: DataMaps = DataMaps()
+    plan: dict[str, Target] = {}
     runs: dict[str, FishRun] = {}
     stations: dict[str, Station] = {}
     strata: dict[str, Strata] = {}

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from sync.loads.detections import KIND
 from sync.store import Store, bulk
 
-_Whole, _Real = NDArray[np.int64], NDArray[np.float64]
+_Whole = NDArray[np.int64]
+_Real = NDArray[np.float64]
 _EPOCH = dt.date(1970, 1, 1)
 _DAY = 86_400
 

@@ -57,6 +57,7 @@ def _summary(database: Database) -> list[Row]:
         *database.query("SELECT count(*), sum(checksum_high) FROM _batches"),
         *database.query("SELECT count(*), sum(length(content)) FROM _batch_files"),
         *database.query("SELECT count(*), sum(length(content)) FROM _blobs"),
+        *database.query("SELECT count(*), sum(length(content)) FROM _runs"),
         *database.query("SELECT value FROM _settings WHERE key = 'identity'"),
     ]
 

@@ -77,10 +77,6 @@ def day_changes(store: Store, date: dt.date, crew: str) -> frozenset[str]:
     return frozenset(change.id for _, heads in _heads_by_record(store, date, crew) for change in heads)
 
 
-def day_history(store: Store, date: dt.date, crew: str) -> list[Change]:
-    return store.merged(DAY, _day_id(date, crew)).applied
-
-
 def _move(
     store: Store, date: dt.date, crew: str, state: State, comment: str, seen: frozenset[str] | None = None
 ) -> None:

@@ -81,9 +81,10 @@ def record_flags(
     forms: Iterable[str] | None = None,
     *,
     with_accepted: bool = False,
+    records: Records | None = None,
 ) -> Iterator[Flag]:
     """The flags on records: of the whole store, or of some dates, a crew or some forms."""
-    records = Records(store)
+    records = records or Records(store)
     for name in store.forms if forms is None else forms:
         form, notable = store.forms[name], _notable(store, name, first, last, crew)
         for id, (date, own_crew, record) in notable.items():
@@ -142,9 +143,12 @@ def _unsettled(office: Office, record: Merged) -> Iterator[tuple[Kind, str, str]
 
 
 def _broken_rules(store: Store, records: Records, form: Form, stored: Stored, marks: Merged | None) -> Iterator[Flag]:
-    where = {"form": form.name, "record": stored.id, "date": stored["date"], "crew": stored["crew"]}
     problems = records.check(stored).problems
-    if form.parent and not records.parent_of(form, stored.values):
+    is_orphan = form.parent and not records.parent_of(form, stored.values)
+    if not problems and not is_orphan:
+        return
+    where = {"form": form.name, "record": stored.id, "date": stored["date"], "crew": stored["crew"]}
+    if form.parent and is_orphan:
         noun = records.forms[form.parent.form].title.lower()
         if store.merged(form.parent.form, stored[form.parent.link] or "").void:
             message = f"Its {noun} is voided. Restore the {noun}, or move or void this record."

@@ -45,10 +45,13 @@ def copy_kept_tables(source: Database, target: Database) -> None:
         columns = target.column_names(table)
         target.insert(table, columns, source.query(f"SELECT {quoted(columns)} FROM {table}"))
     target.query("DELETE FROM _settings WHERE key IN (?, 'layouts')", [MOVED])
-    for (blob,) in source.query("SELECT hash FROM _blobs"):
-        target.insert(
-            "_blobs", ("hash", "content"), source.query("SELECT hash, content FROM _blobs WHERE hash = ?", [blob])
-        )
+    # These rows can be large, so they go one at a time.
+    for table, key in (("_blobs", "hash"), ("_runs", "id")):
+        columns = target.column_names(table)
+        for (name,) in source.query(f"SELECT {key} FROM {table}"):
+            target.insert(
+                table, columns, source.query(f"SELECT {quoted(columns)} FROM {table} WHERE {key} = ?", [name])
+            )
     for table, piece in _ROWS_A_PIECE.items():
         columns, last = target.column_names(table), -1
         sql = f"SELECT {quoted(columns)} FROM {table} WHERE number > ? ORDER BY number LIMIT {piece}"

@@ -95,8 +95,7 @@ class Records(Lookup):
     def check(self, record: Stored) -> Checked:
         """Validate a saved record again, by its own season's limits."""
         form = self.forms[record.form]
-        values = {**record.values, **record.other_fields} if record.other_fields else record.values
-        return form.check(values, self, record.id, self.parent_of(form, values))
+        return form.check_saved(record, self, self.parent_of(form, record.values))
 
     def _select(self, form: str, where: str, values: list[Any]) -> list[Stored]:
         layout = tables.layout_of(self.forms[form])

@@ -47,6 +47,20 @@ _FIRST_TABLES: dict[str, tuple[dict[str, type], tuple[str, ...]]] = {
         ("id", "form"),
     ),
     "_blobs": ({"hash": str, "content": bytes}, ("hash",)),
+    # Estimates that were made on this store. They do not sync.
+    "_runs": (
+        {
+            "id": str,
+            "method": str,
+            "year": int,
+            "subject": str,
+            "ran_at": str,
+            "ran_by": str,
+            "app_version": str,
+            "content": bytes,
+        },
+        ("id",),
+    ),
     "_requests": ({"nonce": str, "expires": int}, ("nonce",)),
 }
 TABLES = {**_FIRST_TABLES}

@@ -5,7 +5,7 @@ import threading
 import time
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 import requests
@@ -33,6 +33,11 @@ class LinkTrouble(Refusal):
 
     def __init__(self, cause: str) -> None:
         super().__init__(f"{cause} {_SAFE}")
+
+
+class _Limits(NamedTuple):
+    seconds: float
+    answer_bytes: int
 
 
 class _Passing(LinkTrouble):
@@ -71,12 +76,12 @@ class Link:
         if self._certificate:
             self._session.mount("https://", _PinnedCertificate(self._certificate))
         try:
-            body = self._once("GET", "/health", b"", {}, GREETING_SECONDS)
+            body = self._once("GET", "/health", b"", {}, _Limits(GREETING_SECONDS, LARGEST_BODY))
         except _Untrusted:
             # A server behind the agency's own proxy shows a public certificate instead.
             self._session.get_adapter(self.url).close()
             self._session.mount("https://", HTTPAdapter())
-            body = self._once("GET", "/health", b"", {}, GREETING_SECONDS)
+            body = self._once("GET", "/health", b"", {}, _Limits(GREETING_SECONDS, LARGEST_BODY))
         health = self.parsed(Health, body)
         if health.project != self._project:
             raise Refusal(f"The server at {self.url} belongs to another project. Nothing was sent.")
@@ -84,7 +89,9 @@ class Link:
             raise Refusal(f"The server at {self.url} needs a newer fieldapp. Upgrade, or sync through a folder.")
         self._clock_offset = health.time - time.monotonic()
 
-    def post(self, path: str, content: BaseModel | bytes) -> bytes:
+    def post(
+        self, path: str, content: BaseModel | bytes, patience: float | None = None, largest: int = LARGEST_BODY
+    ) -> bytes:
         """Every route is safe to repeat, so passing trouble is tried again."""
         body = content if isinstance(content, bytes) else content.model_dump_json().encode()
         kind = "application/octet-stream" if isinstance(content, bytes) else "application/json"
@@ -92,7 +99,8 @@ class Link:
         def attempt() -> bytes:
             stamp = int(time.monotonic() + self._clock_offset)
             signature = Pass.header(self._signer, self._project, "POST", path, stamp, body)
-            return self._once("POST", path, body, {"Authorization": signature, "Content-Type": kind}, ANSWER_SECONDS)
+            headers = {"Authorization": signature, "Content-Type": kind}
+            return self._once("POST", path, body, headers, _Limits(patience or ANSWER_SECONDS, largest))
 
         for pause in RETRY_PAUSES:
             with suppress(_Passing):
@@ -109,20 +117,20 @@ class Link:
     def not_the_server(self) -> LinkTrouble:
         return LinkTrouble(f"What answered at {self.url} is not the fieldapp server. It may be a Wi-Fi login page.")
 
-    def _once(self, method: str, path: str, body: bytes, headers: dict[str, str], patience: float) -> bytes:
+    def _once(self, method: str, path: str, body: bytes, headers: dict[str, str], limits: _Limits) -> bytes:
         """requests limits each wait but not their sum, so headers that trickle in are timed from another thread."""
         answer: Future[bytes] = Future()
         answering = threading.Event()
 
         def ask() -> None:
             try:
-                answer.set_result(self._ask(method, path, body, headers, patience, answering))
+                answer.set_result(self._ask(method, path, body, headers, limits, answering))
             except BaseException as error:  # noqa: BLE001
                 answer.set_exception(error)
             answering.set()
 
         threading.Thread(target=ask, name="request", daemon=True).start()
-        if not answering.wait(CONNECT_SECONDS + patience + len(body) / _SLOWEST_BYTES_A_SECOND):
+        if not answering.wait(CONNECT_SECONDS + limits.seconds + len(body) / _SLOWEST_BYTES_A_SECOND):
             raise self._too_slow()
         return answer.result()
 
@@ -130,7 +138,7 @@ class Link:
         return LinkTrouble(f"The server at {self.url} did not answer in time.")
 
     def _ask(
-        self, method: str, path: str, body: bytes, headers: dict[str, str], patience: float, answering: threading.Event
+        self, method: str, path: str, body: bytes, headers: dict[str, str], limits: _Limits, answering: threading.Event
     ) -> bytes:
         started = time.monotonic()
         try:
@@ -142,7 +150,7 @@ class Link:
                 headers=headers,
                 # Keeps a .netrc entry from replacing the signature.
                 auth=lambda request: request,
-                timeout=(CONNECT_SECONDS, patience),
+                timeout=(CONNECT_SECONDS, limits.seconds),
                 allow_redirects=False,
                 stream=True,
             ) as response:
@@ -150,9 +158,10 @@ class Link:
                 answer = bytearray()
                 while piece := response.raw.read1(65_536, decode_content=True):
                     answer += piece
-                    if len(answer) > LARGEST_BODY:
+                    if len(answer) > limits.answer_bytes:
                         raise self.not_the_server()
-                    if time.monotonic() - started > patience + (len(body) + len(answer)) / _SLOWEST_BYTES_A_SECOND:
+                    carried = len(body) + len(answer)
+                    if time.monotonic() - started > limits.seconds + carried / _SLOWEST_BYTES_A_SECOND:
                         raise requests.Timeout
         except requests.exceptions.SSLError:
             raise _Untrusted(
@@ -168,9 +177,12 @@ class Link:
         if status == 200:
             return answer
         try:
-            detail = " " + _Detail.model_validate_json(answer).detail[:500]
+            reason = _Detail.model_validate_json(answer).detail
         except ValidationError:
-            detail = ""
+            reason = ""
+        if status == 422 and reason:
+            raise Refusal(reason[:5000])
+        detail = f" {reason[:500]}".rstrip()
         if status >= 500 or status == 429:
             raise _Passing(f"The server at {self.url} reported a fault (status {status}).{detail}")
         if status in (400, 401, 403, 413) and detail:

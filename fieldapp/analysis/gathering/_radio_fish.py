@@ -22,8 +22,8 @@ _NO_FISH = "of a tag that was on none of these fish at the time"
 
 
 def km_of(mile: float | None) -> float | None:
-    """To 100 m, which is finer than a tenth of a mile, and lets a limit in km equal a mile's conversion."""
-    return None if mile is None else round(mile * KM_A_MILE, 1)
+    """To the metre, so that a limit in km can be set exactly on a station."""
+    return None if mile is None else round(mile * KM_A_MILE, 3)
 
 
 def radio_of(record: Stored) -> tuple[int, int] | None:
@@ -168,12 +168,13 @@ def overrides(season: SeasonRecords, fish: dict[str, Stored]) -> list[tuple[str,
 def override(season: SeasonRecords, name: str, record: Stored, destination: str | None) -> Override:
     """The row for the estimator. The run's notes get its author and reason."""
     authors = listed(dict.fromkeys(c.author for c in season.store.merged(record.form, record.id).applied), "and")
+    author = f"{authors}, crew {record['crew']},"
     dates = {field: date_of(record[field]) for field in ("fate_date", "entry_date")}
     if unreadable := [field for field, date in dates.items() if record[field] and not date]:
         raise Refusal(f"Correct the {unreadable[0]} on {named([record])}: it is not a date.")
     decided = listed((f"{field} {record[field]}" for field in _OVERRIDDEN if record[field]), "and")
     reason = str(record["reason"] or "").strip()
-    season.notes.append(f"Override of fish {name} by {authors} on {record['date']}: {decided}. Reason: {reason}")
+    season.notes.append(f"Override of fish {name} by {author} on {record['date']}: {decided}. Reason: {reason}")
     return Override(
         fish_id=name,
         fate=record["fate"] or None,

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from forms.errors import Refusal
@@ -12,7 +12,7 @@ from forms.study.periods import DatedPeriod
 from forms.wording import counted, listed
 from sync.store.days import State, crew_days
 from sync.store.flags import Kind, record_flags
-from sync.store.records import Records, date_of
+from sync.store.records import date_of
 
 if TYPE_CHECKING:
     from fieldapp.analysis.runs import Assessment, Run
@@ -72,7 +72,7 @@ class SeasonRecords:
         """Settings that the records or an earlier method decided. The method runs with them, and reports them."""
         self.sources: list[Run] = []
         """The runs whose results went into this one."""
-        self._records = Records(self.store)
+        self._records = assessment.records
         self._other_years: dict[int, SeasonRecords] = {}
         self._loaded: Counter[str] = Counter()
         self._taken: dict[str, dict[str, Stored]] = {}
@@ -223,7 +223,7 @@ class SeasonRecords:
     def _flag_kinds(self, form: str) -> dict[str, set[Kind]]:
         def read() -> dict[str, set[Kind]]:
             kinds = defaultdict(set)
-            for flag in record_flags(self.store, self.first, self.last, forms=[form]):
+            for flag in record_flags(self.store, self.first, self.last, forms=[form], records=self._records):
                 if flag.form == form:
                     kinds[flag.record].add(flag.kind)
             return kinds
@@ -246,6 +246,7 @@ class SeasonRecords:
         return self.assessment.remembered(("approved", self.year), read)
 
 
+@lru_cache(maxsize=4096)
 def _is_date(text: object) -> bool:
     date = date_of(text)
     return date is not None and date.isoformat() == text

@@ -21,12 +21,13 @@ from sync.store import bulk
 __all__ = ["GATHERER", "Settings", "fish_id", "gather", "tagged_fish"]
 
 _MOST_KEPT_WHOLE = 5_000
+_NEAR_KM = 0.5
 
 
 class Settings(Rules, StoreSettings):
     end_date: _Day | None = Field(
         default=None,
-        description="the last day of the study; by default the end of the creel's season, or the last detection if sooner",
+        description="the study's last day; by default the creel's last, or that of the last detection if sooner",
     )
     spawning_date: _Day | None = Field(
         default=None, description="a fish alive in the mainstem from this day spawns there; by default end_date"
@@ -34,7 +35,7 @@ class Settings(Rules, StoreSettings):
     ignored_stations: list[Label] | None = Field(default=None, description="stations whose detections are left out")
     thin: bool | None = Field(
         default=None,
-        description=f"keep only the detections that decide something; by default if there are over {_MOST_KEPT_WHOLE:,}",
+        description=f"keep only the detections that decide something; the default above {_MOST_KEPT_WHOLE:,}",
     )
 
 
@@ -71,6 +72,12 @@ def gather(season: SeasonRecords, settings: Settings) -> Inputs:
             f"The last detection is on {last}, too long before end_date, {end}, for any fish to be seen to survive. "
             f"Load the later detections, or set end_date to {last}."
         )
+    for name, km in {row.station: row.river_km for row in stations if not row.drainage}.items():
+        if km is not None and 0 < km - settings.exit_km < _NEAR_KM:
+            season.notes.append(
+                f"Station {name} is at km {km:g}, just above exit_km, so a fish heard there is still in the river. "
+                f"If the station marks the exit, set exit_km to {km:g}."
+            )
     if settings.thin or (settings.thin is None and len(readings) > _MOST_KEPT_WHOLE):
         return thinned(inputs, readings, settings)
     return inputs.model_copy(update={"detections": readings.rows()})

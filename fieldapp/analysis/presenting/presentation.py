@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fieldapp.analysis.runs import Run
+    from fieldapp.estimators import Figure
+
+SEXES = {"sex=F": "female", "sex=M": "male"}
 
 
 class Style(Enum):
@@ -64,8 +67,29 @@ class Presentation:
     """The tables of a printed report. A workbook has every figure besides."""
     findings: Callable[["Run"], Iterable[str]] = _nothing
     """What the result and its tests mean, in plain words."""
+    alerts: Callable[["Run"], Iterable[str]] = _nothing
+    """Reasons not to trust the result, which go above it."""
     plots: Callable[["Run"], Iterable[Plot]] = _nothing
     correction: str = ""
     """How the default departs from the source report. Figures that `as_published` changes are shown beside it."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """Words for a group's key, such as `"release"`, or for one of its values, such as `"sex=F"`."""
+
+    def quantity(self, name: str) -> Quantity:
+        return self.quantities.get(name) or Quantity(name.replace("_", " ").capitalize())
+
+    def key(self, key: str) -> str:
+        words = self.labels.get(key, key.replace("_", " "))
+        return words[:1].upper() + words[1:]
+
+    def value(self, key: str, value: str) -> str:
+        return self.labels.get(f"{key}={value}", value.replace("_", " "))
+
+    def name_of(self, figure: "Figure") -> str:
+        """Its title and group. A bare number needs its key, unless it is a year."""
+        parts = [self.quantity(figure.quantity).title]
+        for key, value in figure.group.items():
+            words = self.value(key, value)
+            needs_key = key == "run" or (words[:1].isdigit() and key not in ("year", "date"))
+            parts.append(f"{self.key(key).lower()} {words}" if needs_key else words)
+        return ", ".join(parts)

@@ -191,7 +191,7 @@ class ImportPage(DeskPage):
         matching = self.matching
         if matching and (file := QFileDialog.getSaveFileName(self, "Save the mapping", "mapping.toml")[0]):
             try:
-                write_export(Path(file), matching.full_mapping().text())
+                write_export(Path(file), matching.full_mapping().text().encode())
             except Refusal as refusal:
                 self.job.message.say(str(refusal), "error")
             else:

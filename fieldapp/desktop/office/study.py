@@ -67,7 +67,7 @@ class StudyPage(DeskPage):
     def _save(self) -> None:
         if file := QFileDialog.getSaveFileName(self, "Save the study", "study.toml", "Study files (*.toml)")[0]:
             self.act(
-                lambda: write_export(Path(file), self.session.store.office.study_text),
+                lambda: write_export(Path(file), self.session.store.office.study_text.encode()),
                 f"Saved {file}. Edit it in any text editor.",
             )
 

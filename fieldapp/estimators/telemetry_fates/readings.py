@@ -128,7 +128,7 @@ class Readings:
         carriers = defaultdict(list)
         for tag in sorted(tags, key=lambda tag: ticks(tag.release_time)):
             carriers[tag.frequency, tag.code].append(tag)
-        found = {}
+        found: dict[str, Whole] = {}
         for key, fish in carriers.items():
             own = heard.get(key, rows[:0])
             own = own[np.argsort(self.time[own], kind="stable")]

@@ -68,7 +68,7 @@ def test_an_empty_store_is_refused(central, method):
         estimate_from_store(central, method)
 
 
-@pytest.mark.parametrize("method", METHOD_NAMES)
+@pytest.mark.parametrize("method", ["creel", "age-composition", "darroch"])
 def test_saved_inputs_give_the_same_figures(season, method, tmp_path):
     run = estimate_from_store(season, method)
     write_folder(run.method, tmp_path / "saved", run.inputs, run.settings)

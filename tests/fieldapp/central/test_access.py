@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from fieldapp.central.estimating import for_the_office
 from fieldapp.central.routes import public, signed
 from fieldapp.central.server import Server
 from forms.errors import Refusal
@@ -22,6 +23,7 @@ from tests.project import FISH, live
 from tests.relay import Request, ask
 
 FORM = "harvest_sample"
+GUARDED = [*signed.routes, *for_the_office.routes]
 
 
 @pytest.fixture
@@ -38,7 +40,7 @@ def test_every_route_but_the_health_check_needs_a_device_in_good_standing(centra
     governing.revoke(central, "tablet")
     stranger = Signer.from_ticket(new_secret())
     assert [route.path for route in public.routes] == ["/health"]
-    for route in signed.routes:
+    for route in GUARDED:
         (method,) = route.methods
         tries = (
             Request(method, route.path, b"", {}),
@@ -52,7 +54,7 @@ def test_every_route_but_the_health_check_needs_a_device_in_good_standing(centra
 def test_the_description_names_every_route_and_which_need_a_signature(tablet, url):
     paths = json.loads(ask(url, request(tablet, "GET", "/openapi.json"))[1])["paths"]
     guarded = {path: all("security" in one for one in methods.values()) for path, methods in paths.items()}
-    assert guarded == {"/health": False} | {route.path: True for route in signed.routes}
+    assert guarded == {"/health": False} | {route.path: True for route in GUARDED}
 
 
 def test_an_oversized_request_is_refused(tablet, url):

@@ -99,11 +99,12 @@ def test_a_day_goes_from_the_river_through_review_and_a_stick_into_an_estimate(
     for id in ids.values():
         editing.edit(office.store, "harvest_sample", id, {"age": "1.4"}, "Read at the lab")
     go(office, "estimates")
-    office.choose(office.page.method, "age-composition")
+    office.page.methods.choose("age-composition")
     office.tap(office.page.approved_button)
     office.tap(office.page.run_button)
     office.settle()
-    assert office.page.run.result.figure("mean_length", age="1.4").estimate == pytest.approx((850 + 970 + 915) / 3)
+    result = office.page.view.shown.run.result
+    assert result.figure("mean_length", age="1.4").estimate == pytest.approx((850 + 970 + 915) / 3)
 
 
 def test_every_planted_mistake_is_on_the_flags_page_the_board_and_its_day(project, sit_at):

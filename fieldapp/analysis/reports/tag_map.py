@@ -1,0 +1,2 @@
+def tag_map(assessment, year):
+    return None
