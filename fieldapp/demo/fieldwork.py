@@ -1,4 +1,4 @@
-"""What the crews and the office do: enter, submit, sync, correct and review."""
+"""What the crews and the office do: enter, submit, sync, load, correct and review."""
 
 import datetime as dt
 from contextlib import ExitStack
@@ -7,7 +7,10 @@ from pathlib import Path
 from fieldapp.central.server import DEFAULT_PORT, Server
 from fieldapp.demo import kenai_1987
 from fieldapp.demo.layout import Demonstration
-from fieldapp.demo.simulation import Mistake, Season, plant_conflict, plant_mistakes, write_entries
+from fieldapp.demo.simulation import SEED, Mistake, Season, plant_conflict, plant_mistakes, write_entries
+from fieldapp.demo.simulation.coho import CohoProgramme
+from fieldapp.demo.simulation.history import load_history
+from fieldapp.demo.simulation.history_counts import past_counts
 from fieldapp.demo.study import PEOPLE, write_study
 from forms.errors import Refusal
 from sync import enrolment
@@ -21,7 +24,7 @@ _LAST_SUBMITTED = "07-29"
 _LAST_REVIEWED = "06-20"
 
 
-def play_the_season(season: Season, files: Demonstration) -> list[Mistake]:
+def play_the_season(season: Season, coho: CohoProgramme, files: Demonstration) -> list[Mistake]:
     """Make the three stores, and leave them holding the same records. Returns the mistakes planted in those."""
     mistakes = plant_mistakes(season)
     write_study(files.study, season.year)
@@ -36,9 +39,13 @@ def play_the_season(season: Season, files: Demonstration) -> list[Mistake]:
         kenai_1987.enter_releases(nets)
         write_entries(creel, [e for e in season.entries if not e.values["crew"].startswith(_NET_CREWS)])
         write_entries(nets, [e for e in season.entries if e.values["crew"].startswith(_NET_CREWS)])
+        write_entries(nets, [*past_counts(year=season.year), *coho.entries])
         for tablet in (creel, nets):
             _submit_days(tablet, season)
         _sync_all(central, creel, files.stick, nets, url)
+        season.load_detections(central)
+        load_history(central, SEED, season.year, season.truth.harvest)
+        coho.load_office_files(central, files.office_files)
 
         mistakes.append(plant_conflict(season, creel, nets))
         central.user = "Crew leader"

@@ -29,6 +29,11 @@ class Demonstration:
         return self.folder / "usb-stick"
 
     @property
+    def office_files(self) -> Path:
+        """Simulated files from laboratories and other agencies, which the office has loaded."""
+        return self.folder / "office-files"
+
+    @property
     def report(self) -> Path:
         return self.folder / "report.html"
 

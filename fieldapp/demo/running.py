@@ -21,15 +21,17 @@ def run_demonstration(folder: Path | None = None, tell: Callable[[str], None] = 
     from fieldapp.demo.findings import estimate_all
     from fieldapp.demo.reporting import report_html, summary_text
     from fieldapp.demo.simulation import simulate_season
+    from fieldapp.demo.simulation.coho import simulate_coho
     from sync.store import Store
 
     demonstration = Demonstration(_claim(folder or default_folder()))
     tell("Entering records on two tablets, and syncing through a folder and over HTTP.")
-    season = simulate_season()
-    mistakes = play_the_season(season, demonstration)
+    season, coho = simulate_season(), simulate_coho()
+    mistakes = play_the_season(season, coho, demonstration)
     tell("Estimating at the central store.")
     with Store.open(demonstration.central, "Office") as central:
-        findings = estimate_all(central, season, mistakes)
+        findings = estimate_all(central, season, coho, mistakes)
+    tell("Drawing the report.")
     write_whole(demonstration.report, report_html(findings).encode())
     write_whole(demonstration.summary, summary_text(findings).encode())
     return demonstration

@@ -44,6 +44,8 @@ class Section:
     method: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     run: Run | None = None
+    key: str = ""
+    """Its method, and after a space the value of the setting that tells it from that method's other sections."""
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ class _Part(NamedTuple):
     of: str = ""
 
     @property
+    def key(self) -> str:
+        return " ".join([self.method, *self.settings.values()])
+
+    @property
     def heading(self) -> str:
         return ": ".join(filter(None, [find_presentation(self.method).title, self.of]))
 
@@ -42,7 +47,7 @@ def season_report(
     progress: Progress = no_progress,
     truths: Mapping[str, Mapping[str, float]] | None = None,
 ) -> Report:
-    """Each run is kept in the store. `truths` gives a simulation's true values, by `METHOD` or `METHOD VALUE`."""
+    """Each run is kept in the store. `truths` gives a simulation's true values, by each section's key."""
     with store.snapshot():
         assessment = Assessment(store, approved_only)
         season = SeasonRecords(assessment, _chosen_year(assessment, year))
@@ -57,8 +62,8 @@ def season_report(
             except Refusal as refusal:
                 failures.append([Cell(part.heading), Cell(" ".join(str(refusal).splitlines()))])
                 continue
-            sections.append(section_of(run, (truths or {}).get(" ".join([part.method, *part.settings.values()]))))
-            sections[-1].heading = part.heading
+            section = section_of(run, (truths or {}).get(part.key))
+            sections.append(replace(section, heading=part.heading, key=part.key))
         opening = outlook(season)
         counted = [tag_map(assessment, season.year), fieldwork.sampling(season), fieldwork.habitat(season)]
         closing = _not_estimated(season, tried, failures)
