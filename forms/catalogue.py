@@ -142,6 +142,7 @@ def _mistakes(study: Study) -> Iterator[str]:
             f"{key} names {code}, which is not in codes.{codes}." for code in used if known and code not in known
         )
     yield from _strata_mistakes(study)
+    yield from _plan_mistakes(study, models)
     for model in MODELS:
         parent, chosen = model.form_parent, study.forms or ()
         if parent and model.form_name in chosen and parent.form not in chosen:
@@ -156,6 +157,18 @@ def _yearly_mistakes(study: Study, year: Study) -> Iterator[str]:
         for part in ("labels", "units"):
             if getattr(options, part) != getattr(general, part):
                 yield f"fields.{form}.{part} cannot differ by year. Set it under [fields.{form}]."
+
+
+def _plan_mistakes(study: Study, models: Mapping[str, type[Record]]) -> Iterator[str]:
+    for name, target in study.plan.items():
+        if target.form not in models:
+            yield f"plan.{name}.form is {target.form}, which is not a form.{did_you_mean(target.form, models)}"
+            continue
+        own = {*declared_fields(models[target.form]), *_added(models[target.form], study)}
+        if target.having and target.having not in own:
+            yield f"plan.{name}.having is not a field of {target.form}.{did_you_mean(target.having, own)}"
+        if target.species and ("species" not in own or target.species not in study.species):
+            yield f"plan.{name}.species needs a form that has a species, and one of the study's species codes."
 
 
 def _strata_mistakes(study: Study) -> Iterator[str]:

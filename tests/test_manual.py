@@ -1,5 +1,6 @@
 """The manual keeps up with the code."""
 
+import csv
 import re
 import typing
 from pathlib import Path
@@ -18,6 +19,7 @@ from forms.programmes.samples import SampledFish
 from forms.study import Study, read_study_text
 from sync.changes import read_change
 from sync.store.flags import Kind
+from tests.fieldapp.analysis.test_report import REFERENCE, run_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -84,6 +86,33 @@ def test_a_method_has_a_page_with_its_tables_and_settings(name):
     assert f"(methods/{name}.md)" in page("methods")
     names = {*find_method(name).inputs.model_fields, *find_gatherer(name).settings.model_fields} - {"species"}
     assert names - words_in_code(page(f"methods/{name}")) == set()
+
+
+PUBLISHED = re.findall(r"^\| [^|]+ \| `(\S+/\S+)` \| `(\S+)` \|(.*)\|(.*)\|(.*)\|$", page("methods"), re.MULTILINE)
+
+
+@pytest.mark.parametrize(("case", "name", "published", "theirs", "ours"), PUBLISHED)
+def test_the_table_of_published_figures_is_true(case, name, published, theirs, ours):
+    def agrees(cell, values):
+        texts = re.findall(r"[\d.]+", cell.replace(",", ""))
+        return texts == [f"{float(v):.{len(text.partition('.')[2])}f}" for text, v in zip(texts, values, strict=False)]
+
+    def computed(**settings):
+        figure = next(one for one in run_of(REFERENCE / case, **settings).result.figures if one.name == name)
+        return figure.estimate, figure.se
+
+    with (REFERENCE / case / "expected.csv").open(encoding="utf-8") as file:
+        row = next(row for row in csv.DictReader(file) if f"{row['quantity']};{row['group']}".rstrip(";") == name)
+    assert row["basis"] == "published"
+    assert agrees(published, (row["estimate"], row["se"]))
+    assert agrees(theirs, computed())
+    assert agrees(ours, computed(as_published="false") if theirs.strip() else computed())
+
+
+def test_the_python_example_runs():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page("methods"), re.DOTALL)[1], names)
+    assert names["result"].figures
 
 
 def test_every_kind_of_flag_is_documented():

@@ -18,6 +18,7 @@ Truths = dict[str, dict[str, float]]
 @dataclass(frozen=True)
 class Findings:
     tagging: Run
+    midseason: Run
     year: int
     report: Report
     truths: Truths
@@ -29,6 +30,9 @@ def estimate_all(central: Store, season: Season, coho: CohoProgramme, mistakes: 
     truths = _truths(season, coho)
     return Findings(
         tagging=estimate_from_store(central, "darroch", year=kenai_1987.YEAR),
+        midseason=estimate_from_store(
+            central, "projection", overrides={"run": "late", "as_of": f"{season.year}-07-15"}
+        ),
         year=season.year,
         report=season_report(central, season.year, truths=truths),
         truths=truths,

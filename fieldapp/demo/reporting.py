@@ -35,7 +35,8 @@ def report_html(findings: Findings) -> str:
     published = section_of(findings.tagging)
     published.heading = f"Published data: the run of {findings.tagging.year}"
     published.findings.insert(0, "Conrad's (1988) data, entered on two tablets and synced to the central store.")
-    sections = [*report.sections, planted, published]
+    midseason = replace(section_of(findings.midseason), heading="The late run as projected in midseason")
+    sections = [*report.sections, midseason, planted, published]
     subtitle = f"{_SIMULATED} {report.subtitle}"
     return html_report(replace(report, title=f"{report.title}, simulated", subtitle=subtitle, sections=sections))
 

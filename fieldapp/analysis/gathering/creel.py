@@ -33,7 +33,7 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
 
     if species:
         season.notes.append(f"Harvest and catch are of {settings.species_name(season.study)} only.")
-    parties = _usable_interviews(season, settings, dates, {count.angler_type for count in counts})
+    parties = _usable_interviews(season, settings, set(days), dates, {count.angler_type for count in counts})
     parties, catches = _with_catches(season, parties, species)
     interviews = [
         creel.Interview(
@@ -62,8 +62,13 @@ def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored
     return season.keep(counts, lambda count: day(count) in schedule, reason)
 
 
-def _usable_interviews(season: SeasonRecords, settings: Settings, dates: set[dt.date], types: set[str]) -> list[Stored]:
-    parties = season.keep(season.take("creel_interview"), lambda party: day(party) in dates, "on days with no counts")
+def _usable_interviews(
+    season: SeasonRecords, settings: Settings, days: set[dt.date], dates: set[dt.date], types: set[str]
+) -> list[Stored]:
+    parties = season.keep(
+        season.take("creel_interview"), lambda party: day(party) in days, "outside the dates of the survey"
+    )
+    parties = season.keep(parties, lambda party: day(party) in dates, "on days with no counts")
     parties = season.once(parties, lambda party: numbered(party, "interview_number"), "interview")
     parties = season.keep(parties, _is_whole, "with a missing or impossible angler type, trip, hours or party size")
     parties = season.keep(parties, lambda party: party["angler_type"] in types, "of an angler type that is not counted")

@@ -23,6 +23,7 @@ from sync.store import Store
 from sync.transport.outcome import Progress, no_progress
 
 _FOR_EACH_RUN = ("projection", "run-reconstruction", "run-timing", "brood-table")
+_APPENDIX = "Feeding estimates"
 _AGE_SOURCES = {"harvest": "the harvest", "gillnet": "netted fish", "escapement": "the escapement"}
 
 
@@ -57,6 +58,8 @@ def season_report(
             if not assessment.has_records(part.method, season.year, part.settings):
                 continue
             tried.add(part.method)
+            if part.method == "projection" and _is_over(season, part):
+                continue
             try:
                 run = assessment.run(part.method, season.year, part.settings)
             except Refusal as refusal:
@@ -69,12 +72,9 @@ def season_report(
         closing = _not_estimated(season, tried, failures)
         subtitle = _provenance(store, approved_only)
 
-    in_report = [section.run for section in sections]
-    for section in sections:
-        if section.run:
-            section.notes += [*_notes_of_sources(section.run, in_report), where_kept(store, section.run)]
+    feeding = _link_sources(store, sections)
     title = f"{season.study.river}: the {season.year} season"
-    return Report(title, [opening, *sections, *filter(None, counted), closing], subtitle, to_sign=True)
+    return Report(title, [opening, *sections, *filter(None, [*counted, closing, feeding])], subtitle, to_sign=True)
 
 
 def _chosen_year(assessment: Assessment, year: int | None) -> int:
@@ -97,14 +97,36 @@ def _parts(study: Study) -> Iterator[_Part]:
             yield _Part(method, {})
 
 
-def _notes_of_sources(run: Run, in_report: list[Run | None]) -> Iterator[str]:
-    """A run that has a section of its own needs only a mention."""
-    for source in run.sources:
-        if any(source is other for other in in_report):
-            yield f"It uses the results under {find_presentation(source.method.name).title}, whose notes apply too."
-        else:
-            yield from (f"{source.method.name}, {source.year}: {note}" for note in source.result.notes)
-            yield from _notes_of_sources(source, in_report)
+def _is_over(season: SeasonRecords, part: _Part) -> bool:
+    """A finished run's reconstruction replaces its projection."""
+    try:
+        chosen = season.assessment.run("run-reconstruction", season.year, part.settings).chosen
+    except Refusal:
+        return False
+    return bool(chosen and chosen["finished"])
+
+
+def _link_sources(store: Store, sections: list[Section]) -> Section | None:
+    """Say what fed each section. The notes of runs that have no section go, once each, in the one returned."""
+    names = {id(section.run): section.heading for section in sections}
+    appendix = Section(_APPENDIX, findings=["These cover part of the season, or another year, so have no section."])
+
+    def name_of(run: Run) -> str:
+        if id(run) not in names:
+            number = len(names) - len(sections) + 1
+            names[id(run)] = name = f"feeding estimate {number} ({run.method.name}, {run.year})"
+            notes = [*run.result.notes, *sources_of(run)]
+            appendix.notes.append(f"{name.capitalize()}. {' '.join(notes)}")
+        return names[id(run)]
+
+    def sources_of(run: Run) -> list[str]:
+        sources = [name_of(source) for source in run.sources]
+        return [f"It uses these results, whose notes apply too: {'; '.join(sources)}."] if sources else []
+
+    for section in sections:
+        if section.run:
+            section.notes += [*sources_of(section.run), where_kept(store, section.run)]
+    return appendix if appendix.notes else None
 
 
 def _not_estimated(season: SeasonRecords, tried: set[str], failures: list[list[Cell]]) -> Section:

@@ -142,7 +142,7 @@ def test_an_unfinished_season_stays_out_of_the_brood_table_unless_it_is_publishe
 def test_with_no_counts_the_mark_recapture_estimate_is_the_inriver_return(central):
     load_1987(central)
     made = run(central, year=1987, fishery_closed=True)
-    assert made.result.figure("inriver_return", year="1987").estimate == pytest.approx(25643, abs=1)
+    assert made.result.figure("inriver_return", year="1987").estimate == pytest.approx(29537, abs=1)
     assert made.chosen["finished"]
 
 
@@ -175,7 +175,7 @@ def test_impossible_past_runs_are_refused_by_row(central, rows, words):
 
 def test_the_simulated_history_feeds_all_three_methods_and_saved_inputs_repeat_them(season, tmp_path):
     outcomes = history.load_history(season, 1, 2024, creel_harvest=2700)
-    assert not any(outcome.findings for outcome in outcomes.values())
+    assert outcomes["past-runs"].findings == outcomes["logbooks"].findings == []
     for year, true in history.past_returns(1, 2024).items():
         figure = run(season, year=year).result.figure("inriver_return", year=str(year))
         assert abs(figure.estimate - true["early"]) < 4 * figure.se

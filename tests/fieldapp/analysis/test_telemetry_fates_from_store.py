@@ -17,10 +17,11 @@ from forms.tables import read_table, write_csv
 from sync.loads.detection_arrays import detection_arrays
 from sync.loads.detections import detections, import_detections
 from sync.store import bulk
+from sync.store import editing
 from sync.store.records import Records
 from tests.fieldapp.analysis.stores import corrupt, load, noted, study_with
 from tests.fieldapp.analysis.test_odd_records import ODD
-from tests.project import Project
+from tests.project import Project, live
 
 STATIONS = """
 [stations.Funny]
@@ -116,6 +117,7 @@ def test_an_override_needs_a_reason_and_a_possible_decision(central, cells, word
 
 
 def test_a_tag_that_goes_out_again_on_the_day_it_came_back_names_two_fish(river):
+    editing.void(river, "tag_recovery", live(river, "tag_recovery")[0].id, "It would end the second fish's track")
     release(river, "07-06", 3)
     assert [fate for fish, fate in each(fates(river), "fate").items() if "-03" in fish] == ["harvested", "unknown"]
     load(river, "fate_override", [tag(3, "08-05", fate="survivor", reason="Seen")])
@@ -198,7 +200,7 @@ def test_the_presentation_names_every_quantity_and_draws_every_plot(river, tmp_p
     download(river, tmp_path, [tag(2, "07-20", antenna=1), tag(2, "07-20", time="10:05", antenna=2)])
     run = fates(river, reference_km="22")
     assert {figure.quantity for figure in run.result.figures} == set(PRESENTATION.quantities)
-    assert "4 entered the study: 1 harvested" in next(iter(PRESENTATION.findings(run)))
+    assert "3 entered the study: 1 harvested" in next(iter(PRESENTATION.findings(run)))
     for plot in PRESENTATION.plots(run):
         plot.draw(axes := Figure().subplots())
         assert axes.has_data()

@@ -7,12 +7,15 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from fieldapp.analysis.folders import read_folder, write_folder
+from fieldapp.analysis.reports.season import season_report
 from fieldapp.analysis.runs import estimate_from_store
 from fieldapp.cli import cli, start
 from fieldapp.demo import Demonstration, default_folder, latest_demonstration, run_demonstration
 from fieldapp.demo.simulation import simulate_season
 from sync.store import Store, checking, delivery, editing
 from sync.store.days import crew_days
+from tests.fieldapp.analysis.test_report import CLASSICAL
 from tests.project import FISH, fieldapp, live
 
 
@@ -60,10 +63,28 @@ def test_the_run_comes_from_the_synced_records(copy):
         assert estimate_from_store(central, "darroch", year=1987).result.figure("abundance").estimate > before + 100
 
 
-@pytest.mark.parametrize("method", ["creel", "age-composition", "darroch"])
-def test_every_method_runs_on_the_central_store_with_no_options(demo, method):
+@pytest.mark.parametrize("method", CLASSICAL)
+def test_every_method_runs_on_the_central_store_and_its_saved_inputs_give_the_same_figures(demo, method, tmp_path):
     with Store.open(demo.central) as central:
-        assert estimate_from_store(central, method).result.figures
+        run = estimate_from_store(central, method)
+    write_folder(run.method, tmp_path, run.inputs, run.settings)
+    saved = read_folder(run.method, tmp_path)
+    assert run.method.run(saved.inputs, saved.settings).figures == run.result.figures != []
+    assert any("Used " in note for note in run.all_notes())
+
+
+def test_the_report_has_every_method_and_the_rest_of_the_season(demo):
+    with Store.open(demo.central) as central:
+        report = season_report(central)
+    sections = {section.heading: section for section in report.sections}
+    # The runs are over, and the smolt left the year before.
+    absent = set(CLASSICAL) - {section.run.method.name for section in report.sections if section.run}
+    assert absent == {"projection", "smolt-release"}
+    assert [one.value for one in report.sections[0].headlines] == ["Within the goal"] * 2
+    fates = next(section.run for section in report.sections if section.key == "telemetry-fates")
+    assert sum(row[-1].value for row in sections["Tag locations"].tables[0].rows) == len(fates.inputs.tags)
+    assert sections["Habitat"].tables[0].rows[-1][0].text == "All types"
+    assert "Radio tags put out" in sections["Sampling against the plan"].findings[0]
 
 
 def test_one_tablet_synced_by_folder_and_the_other_by_server(demo):
