@@ -39,21 +39,36 @@ class _Year(NamedTuple):
 
 
 def gather(season: SeasonRecords, settings: Settings) -> gillnet_calibration.Inputs:
-    station = None
-    if _uses_counts(season, settings):
-        stations = _counters.stations_of(season, settings, _counters.CENSUS_METHODS)
+    station, measured = None, _measured_season(season, settings)
+    if _uses_counts(measured or season, settings):
+        stations = _counters.stations_of(measured or season, settings, _counters.CENSUS_METHODS)
         _counters.note_station(season, station := stations[0], stations)
-    periods, statistics = _year(season, season.year, settings, station)
+    if measured is not season:
+        season.notes.append(f"No counter or tagging measured any period of {season.year}, so all are predicted.")
+    strata = {"strata": "release"} if measured and not station else {}
+    periods, statistics = _year(season, season.year, settings, station, strata)
     season.note_periods("The season's total covers", (DatedPeriod(p.period, p.start_date, p.end_date) for p in periods))
     for year in season.assessment.seasons("gillnet-index") if settings.a is None else ():
         if year != season.year and (station or season.assessment.has_records("darroch", year)):
             try:
-                other = _year(season, year, settings, station)
+                other = _year(season, year, settings, station, strata)
             except Refusal as refusal:
                 season.notes.append(f"The calibration leaves out {year}. {str(refusal).splitlines()[0]}")
                 continue
             periods, statistics = periods + other.periods, statistics + other.statistics
     return gillnet_calibration.Inputs(periods=periods, statistics=_comparable(season, settings, periods, statistics))
+
+
+def _measured_season(season: SeasonRecords, settings: Settings) -> SeasonRecords | None:
+    """This season if a counter or tags measured any of it, or else the latest netted season that they did."""
+    for year in (season.year, *reversed(season.assessment.seasons("gillnet-index"))):
+        one = season.in_year(year)
+        if _uses_counts(one, settings):
+            if _counters.counts_in(one, settings, _counters.CENSUS_METHODS):
+                return one
+        elif season.assessment.has_records("darroch", year):
+            return one
+    return None
 
 
 def _uses_counts(season: SeasonRecords, settings: Settings) -> bool:
@@ -66,10 +81,12 @@ def _uses_counts(season: SeasonRecords, settings: Settings) -> bool:
     )
 
 
-def _year(season: SeasonRecords, year: int, settings: Settings, station: _counters.Station | None) -> _Year:
-    """One year's known periods, and for the season itself those to predict."""
+def _year(
+    season: SeasonRecords, year: int, settings: Settings, station: _counters.Station | None, netting: dict[str, str]
+) -> _Year:
+    """One year's known periods, and for the season itself those to predict. `netting` holds settings of the index."""
     species = settings.species_code(season.study)
-    index = season.estimate("gillnet-index", year, species=species, **({} if station else {"strata": "release"}))
+    index = season.estimate("gillnet-index", year, species=species, **netting)
     netted = [one.date for one in index.inputs.sets]
     # A stratum that is still under way must not be credited with the days to come.
     strata = [
@@ -96,6 +113,8 @@ def _period(year: int, dates: DatedPeriod, fish: float | None, se: float | None)
 
 
 def _tagged(season: SeasonRecords, year: int, settings: Settings) -> dict[str, Period]:
+    if not season.assessment.has_records("darroch", year):
+        return {}
     run = season.estimate("darroch", year, species=settings.species_code(season.study))
     strata = {row.stratum: row for row in run.inputs.strata if row.event == "release"}
     known = {}
@@ -163,15 +182,16 @@ def _comparable(
 
 
 def _has_records(season: SeasonRecords) -> bool:
-    """Whether some of the netting has a known abundance beside it, and some has none."""
+    """Whether some of the netting has no known abundance beside it, and there is a curve or a way to fit one."""
     if not (netted := set(map(day, season.look("gillnet_drift")))):
         return False
     try:
         settings = GATHERER.settings_in(season.study, season.overrides)
+        if (measured := _measured_season(season, settings)) is not season:
+            return measured is not None or settings.a is not None or _uses_counts(season, settings)
         if not _uses_counts(season, settings):
             strata = season.periods("release")
-            is_beyond = bool(strata) and (min(netted) < strata[0].start or max(netted) > strata[-1].end)
-            return is_beyond and season.assessment.has_records("darroch", season.year)
+            return bool(strata) and (min(netted) < strata[0].start or max(netted) > strata[-1].end)
         station = _counters.stations_of(season, settings, _counters.CENSUS_METHODS)[0]
         periods = netting_periods(season, INDEX.settings_in(season.study, {}).strata)
     except Refusal:

@@ -46,10 +46,12 @@ def gather(season: SeasonRecords, settings: Settings) -> projection.Inputs:
     history = [one for one in series if one.year < season.year and one.total and one.year not in excluded]
     if not _is_given(season, settings, "removals", run):
         season.decided |= {"removals": None, "removals_se": 0.0}
+        # An SE that came with another run's removals goes with them.
+        given_se = settings.removals_se if settings.removals is None or "removals_se" in season.overrides else 0
         try:
             if history and as_of in target.dates:
                 removals = expected_removals(season, species, run, as_of, target, history)
-                season.decided |= {"removals": removals.value, "removals_se": removals.se}
+                season.decided |= {"removals": removals.value, "removals_se": given_se or removals.se}
         except Refusal as refusal:
             season.notes.append(
                 f"The escapement is not projected, since the removals are unknown. {str(refusal).splitlines()[0]} "
@@ -102,7 +104,8 @@ def _is_given(season: SeasonRecords, settings: Settings, key: str, run: DatedRun
 def _has_records(season: SeasonRecords) -> bool:
     try:
         settings = GATHERER.settings_in(season.study, season.overrides)
-        if settings.as_of and settings.as_of.year != season.year:
+        # The date picks its own season. If the store lacks that season, running it will say so.
+        if settings.as_of and settings.as_of.year in set(season.assessment.seasons()) - {season.year}:
             return False
         if not settings.count_site and not settings.count_method:
             return bool(_counters.counts_in(season, settings, _counters.CENSUS_METHODS, settings.for_run(season)))

@@ -68,7 +68,7 @@ def _passages(season: SeasonRecords, settings: Settings) -> list[run_timing.Pass
 def _passages_in(season: SeasonRecords, year: int, settings: Settings) -> Iterator[run_timing.Passage]:
     fates = season.estimate(_FATES, year, species=settings.species_code(season.study))
     run = settings.dated_run(season.in_year(year))
-    released = {tag.fish_id: tag.release_date for tag in fates.inputs.tags}
+    released = {tag.fish_id: tag.release_time.date() for tag in fates.inputs.tags}
     for figure in fates.result.by("passage_day", "fish", "station"):
         fish = figure.group["fish"]
         if not run.name or run.holds(released[fish]):

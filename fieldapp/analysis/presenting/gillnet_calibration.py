@@ -35,7 +35,7 @@ def _alerts(run: Run) -> Iterator[str]:
         yield f"The index of period {listed(beyond, 'and')} is outside the range that the curve was fitted on."
     fits = len(run.result.by("chi_square", "statistic", "model"))
     if fits > 1 and _known(run) < _FEW_PERIODS:
-        yield f"The best of {fits} curves through {_known(run)} periods can fit well by chance, and its SE is too small."
+        yield f"The best of {fits} curves through {_known(run)} periods can fit well by chance, so its SE is too small."
 
 
 def _findings(run: Run) -> Iterator[str]:
@@ -60,7 +60,9 @@ def _curve(run: Run, axes: "Axes") -> None:
     predicted = run.result.by("daily_abundance", "period")
     places = [x[figure.group["period"]] for figure in predicted]
     spread = [*places, *(x[period.period] for period in known)]
-    along = np.linspace(min(spread), max(spread), 100)
+    # A given curve may have only one period on it.
+    ends = (min(spread), max(spread)) if len(set(spread)) > 1 else (0.5 * spread[0], 1.1 * spread[0])
+    along = np.linspace(*ends, 100)
     along = along[along > 0] if curve.model == "power" else along
     axes.plot(along, curve.at(along), color=QUIET)
     if known:

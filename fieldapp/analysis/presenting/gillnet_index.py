@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fieldapp.analysis.presenting.drawing import MAIN, bars, date_axis
+import numpy as np
+
+from fieldapp.analysis.presenting.drawing import MAIN, SECOND, bars, date_axis
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
 from forms.wording import counted
@@ -57,8 +59,14 @@ def _by_day(run: Run, axes: "Axes") -> None:
         fish[one.date] += one.new_fish
         minutes[one.date] += one.minutes
     dates = [date for date in minutes if any(s.start_date <= date <= s.end_date for s in run.inputs.strata)]
-    days = (dates, [fish[date] / minutes[date] for date in dates])
+    days = (np.array(dates), [fish[date] / minutes[date] for date in dates])
     axes.bar(*days, color=MAIN)
+    if empty := [date for date in dates if not fish[date]]:
+        # Without a mark, such a day would look like one with no netting.
+        marks = (np.array(empty), [0] * len(empty))
+        axes.plot(*marks, "o", color=SECOND, markersize=3, clip_on=False, label="Netted, no fish")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1))
+    axes.set_ylim(bottom=0)
     axes.set_ylabel("Fish a minute")
     date_axis(axes)
 

@@ -70,7 +70,7 @@ def _findings(run: Run) -> Iterator[str]:
             ends = (spawners.lower or 0, float("inf") if spawners.upper is None else spawners.upper)
             doubt = ", though the interval leaves that open" if len({(e > high) - (e < low) for e in ends}) > 1 else ""
             yield f"That is {_STATUS[int(status.estimate)]} of {low:,.0f} to {high:,.0f}{doubt}."
-    if share < 1 and (replays := _replays(run)):
+    if replays := _replays(run):
         misses = [abs(then.estimate / final - 1) for then, final in replays]
         yield (
             f"Replayed on this date in {counted(len(misses), 'earlier year')}, the projection missed by "
@@ -79,7 +79,9 @@ def _findings(run: Run) -> Iterator[str]:
 
 
 def _replays(run: Run) -> list[tuple[Figure, float]]:
-    earlier = run.result.by("projected_return", "year")[:-1]
+    """None once the run is over, when every projection is its own count."""
+    is_over = run.result.by("mean_proportion", "year")[-1].estimate >= 1
+    earlier = [] if is_over else run.result.by("projected_return", "year")[:-1]
     return [(figure, run.result.figure("final_return", **figure.group).estimate) for figure in earlier]
 
 

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fieldapp.analysis.presenting.drawing import MAIN, QUIET, SECOND, date_axis, date_of_day, day_text, number_axis
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
@@ -73,7 +75,7 @@ def _curves(run: Run, group: dict[str, str], axes: "Axes") -> None:
     for year, figures in curves.items():
         scale = run.result.figure("total", **site, year=year).estimate if in_fish else 1
         dates = [parse_date(f"2000{figure.group['date'][4:]}") for figure in figures]
-        line = (dates, [figure.estimate * scale for figure in figures])
+        line = (np.array(dates), [figure.estimate * scale for figure in figures])
         if year == group["year"]:
             axes.plot(*line, color=SECOND, linewidth=2.2, zorder=3, label=year, marker="o", markevery=[-1])
         else:
@@ -81,8 +83,8 @@ def _curves(run: Run, group: dict[str, str], axes: "Axes") -> None:
             others = ""
     means = run.result.by("mean_cumulative_proportion", *site, "month_day")
     if not in_fish and (means := [figure for figure in means if figure.group.get("group") == site.get("group")]):
-        line = ([parse_date(f"2000-{figure.group['month_day']}") for figure in means], [f.estimate for f in means])
-        axes.plot(*line, color=MAIN, linestyle="--", label="Mean")
+        dates = [parse_date(f"2000-{figure.group['month_day']}") for figure in means]
+        axes.plot(np.array(dates), [figure.estimate for figure in means], color=MAIN, linestyle="--", label="Mean")
     axes.set_ylabel("Fish so far" if in_fish else "Share of the run so far")
     axes.set_ylim(bottom=0)
     number_axis(axes, shares=not in_fish)
@@ -93,8 +95,8 @@ def _curves(run: Run, group: dict[str, str], axes: "Axes") -> None:
 def _by_day(run: Run, group: dict[str, str], axes: "Axes") -> None:
     total = run.result.figure("total", **group).estimate
     days = [f for f in run.result.by("daily_proportion", *group, "date") if group.items() <= f.group.items()]
-    bars = ([parse_date(figure.group["date"]) for figure in days], [figure.estimate * total for figure in days])
-    axes.bar(*bars, color=MAIN)
+    dates = np.array([parse_date(figure.group["date"]) for figure in days])
+    axes.bar(dates, [figure.estimate * total for figure in days], color=MAIN)
     axes.set_ylabel("Fish")
     number_axis(axes)
     date_axis(axes)

@@ -54,7 +54,9 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
     if known_variance is None:
         figures = [Figure("abundance", {}, total)]
     else:
-        figures = [_figure("abundance", {}, Estimate(total, known_variance + variance(x, days)), _Z)]
+        # However doubtful the predictions are, they cannot take fish away from the known periods.
+        floor = max(counted - _Z * math.sqrt(known_variance), 0.0)
+        figures = [_figure("abundance", {}, Estimate(total, known_variance + variance(x, days)), _Z, floor)]
 
     t, fitted_on, beyond = float(stdtrit(len(known) - 2, 0.975)), _column(values, fit.statistic, known), []
     for k, period in enumerate(unknown):
@@ -179,9 +181,9 @@ def _coefficients(fit: Fit) -> Iterator[Figure]:
     yield Figure("coefficient_b", {}, fit.curve.b, math.sqrt(fit.covariance[1, 1]))
 
 
-def _figure(quantity: str, group: dict[str, str], fish: Estimate, multiplier: float) -> Figure:
+def _figure(quantity: str, group: dict[str, str], fish: Estimate, multiplier: float, floor: float = 0.0) -> Figure:
     reach = multiplier * fish.se
-    return Figure(quantity, group, fish.value, fish.se, max(fish.value - reach, 0.0), fish.value + reach)
+    return Figure(quantity, group, fish.value, fish.se, max(fish.value - reach, floor), fish.value + reach)
 
 
 METHOD = Method(

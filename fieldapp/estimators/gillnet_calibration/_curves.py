@@ -91,13 +91,20 @@ def _bent(model: Model, x: Array, y: Array) -> Curve | None:
     slope, level = _line(u[v > 0], np.log(v[v > 0])) if np.ptp(u[v > 0]) > 0 else (0.0, 0.0)
 
     def values(p: Array) -> Array:
-        return np.exp(p[0] + p[1] * u)
+        fish: Array = np.exp(p[0] + p[1] * u)
+        return fish
+
+    def residuals(p: Array) -> Array:
+        return np.asarray(values(p) - v)
+
+    def jacobian(p: Array) -> Array:
+        return np.column_stack([values(p), u * values(p)])
 
     searches = [
         least_squares(
-            lambda p: values(p) - v,
+            residuals,
             start,
-            lambda p: np.column_stack([values(p), u * values(p)]),
+            jacobian,
             method="lm",
             xtol=_TOLERANCE,
             ftol=_TOLERANCE,
