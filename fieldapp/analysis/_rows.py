@@ -17,7 +17,7 @@ from forms.values import DateOrder
 from forms.wording import listed, quoted
 
 # How R, databases and spreadsheets write a missing value. In a text column these could be real names.
-_MISSING = frozenset({"na", "n/a", "#n/a", "null", "nan"})
+MISSING = frozenset({"na", "n/a", "#n/a", "null", "nan"})
 _DATED = (dt.date, dt.datetime)
 
 
@@ -82,7 +82,7 @@ def _cell_reader(table: Table, field: FieldInfo, order: DateOrder | None) -> Cal
 
     @cache
     def read(text: str) -> object:
-        if may_be_blank and (not text or (not is_text and text.lower() in _MISSING)):
+        if may_be_blank and (not text or (not is_text and text.lower() in MISSING)):
             return blank
         if not text:
             raise ValueError("is blank" if field.is_required() else "is blank (fill every row, or remove the column)")

@@ -1,17 +1,19 @@
 """A method's inputs as a folder: one CSV or xlsx file for each table, and an optional `settings.toml`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Generic, get_args
+from typing import Any, Generic, NamedTuple, get_args
 
 import tomli_w
 
 from fieldapp.analysis._fields import bare_type
+from fieldapp.analysis._genotype_tables import genotype_cells, read_genotypes
 from fieldapp.analysis._rows import Findings, date_texts, typed_rows
 from fieldapp.analysis.settings import read_settings_file, settings_for
+from fieldapp.estimators._bayes.genetics import Genotype
 from fieldapp.estimators.method import InputRow, Method, SettingsT, TablesT
 from forms.errors import Refusal
 from forms.tables import Table, read_table, write_csv
@@ -19,6 +21,17 @@ from forms.values import AmbiguousDate, DateOrder, date_order_of, parse_date
 from forms.wording import counted, listed
 
 _SETTINGS_FILE = "settings.toml"
+_Cells = tuple[list[str], Iterable[Mapping[str, object]]]
+
+
+class _Layout(NamedTuple):
+    """For a table whose columns depend on its data."""
+
+    read: Callable[[Table, Findings], Sequence[InputRow]]
+    cells: Callable[[Any], _Cells]
+
+
+_LAYOUTS: dict[type[InputRow], _Layout] = {Genotype: _Layout(read_genotypes, genotype_cells)}
 
 
 @dataclass(frozen=True)
@@ -49,7 +62,9 @@ def read_folder(
     dates = {name: date_texts(table, models[name]) for name, table in tables.items()}
     folder_order = date_order_of([text for texts in dates.values() for text in texts])
     rows = {
-        name: typed_rows(table, models[name], _date_order(table, dates[name], folder_order, findings), findings)
+        name: _LAYOUTS[models[name]].read(table, findings)
+        if models[name] in _LAYOUTS
+        else typed_rows(table, models[name], _date_order(table, dates[name], folder_order, findings), findings)
         for name, table in tables.items()
     }
 
@@ -74,20 +89,25 @@ def write_folder(method: Method[TablesT, SettingsT], folder: Path, inputs: Table
         for name, model in row_models(method).items():
             if (rows := getattr(inputs, name)) is None:
                 continue
-            columns = [
-                column
-                for column, field in model.model_fields.items()
-                if field.is_required() or any(getattr(row, column) != field.default for row in rows)
-            ]
-            # A row of blanks could be skipped as empty, so the columns that always have a value go with it.
-            if any(all(getattr(row, column) is None for column in columns) for row in rows):
-                columns = [c for c, field in model.model_fields.items() if c in columns or field.default is not None]
+            columns, cells = _LAYOUTS[model].cells(rows) if model in _LAYOUTS else _plain_cells(model, rows)
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, columns, map(dict, rows))
+                write_csv(file, columns, cells)
         # Defaults are written too, so that the folder keeps its answer if a default ever changes.
         (folder / _SETTINGS_FILE).write_text(tomli_w.dumps(settings.model_dump(exclude_none=True)), encoding="utf-8")
     except OSError as error:
         raise Refusal(f"Cannot save the inputs in {folder}: {error.strerror}.") from None
+
+
+def _plain_cells(model: type[InputRow], rows: Sequence[InputRow]) -> _Cells:
+    columns = [
+        column
+        for column, field in model.model_fields.items()
+        if field.is_required() or any(getattr(row, column) != field.default for row in rows)
+    ]
+    # A row of blanks could be skipped as empty, so the columns that always have a value go with it.
+    if any(all(getattr(row, column) is None for column in columns) for row in rows):
+        columns = [c for c, field in model.model_fields.items() if c in columns or field.default is not None]
+    return columns, map(dict, rows)
 
 
 def row_models(method: Method[Any, Any]) -> dict[str, type[InputRow]]:

@@ -18,7 +18,7 @@ _PLAN = {
     "Harvest samples, early run": {"form": "harvest_sample", "records": 150, "end": "06-30"},
     "Harvest samples, late run": {"form": "harvest_sample", "records": 150, "start": "07-01"},
     "Radio tags put out": {"form": "gillnet_catch", "records": 150, "species": CHINOOK, "having": "pulse_code"},
-    "Genetic vials": {"form": "genetic_vial", "records": 1000},
+    "Guide-kit vials": {"form": "genetic_vial", "records": 100},
 }
 
 

@@ -12,6 +12,13 @@ from forms.errors import Refusal
 Label = Annotated[str, Field(min_length=1)]
 Tally = Annotated[int, Field(ge=0)]
 Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Progress = Callable[[str, int, int], None]
+"""Told the stage, how much of it is done, and its size. Whatever it raises stops the work."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass
 
 
 class NoBlanks:
@@ -46,18 +53,19 @@ class Method(Generic[TablesT, SettingsT]):
     summary: str
     inputs: type[TablesT]
     settings: type[SettingsT]
-    estimate: Callable[[TablesT, SettingsT], Result]
+    estimate: Callable[..., Result]
+    """From the inputs and the settings, and then a `Progress` if the method is sampled."""
     citation: str = ""
     is_sampled: bool = False
-    """Whether it draws from a posterior, which takes too long to do unasked."""
+    """Whether it draws from a posterior, which takes long enough to need a report of progress."""
 
-    def run(self, inputs: TablesT, settings: SettingsT) -> Result:
+    def run(self, inputs: TablesT, settings: SettingsT, progress: Progress = no_progress) -> Result:
         """Call `estimate`, refusing numbers so extreme that the arithmetic breaks down."""
         import numpy as np
 
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
-                return self.estimate(inputs, settings)
+                return self.estimate(inputs, settings, *[progress] * self.is_sampled)
         except ArithmeticError as error:
             raise Refusal(
                 f"These data give no finite {self.name} estimate. "

@@ -3,8 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from forms.errors import Refusal
+
+if TYPE_CHECKING:
+    from fieldapp.estimators._bayes.posterior import Posterior
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Result:
 
     figures: list[Figure]
     notes: list[str] = field(default_factory=list)
+    posterior: "Posterior | None" = field(default=None, compare=False, repr=False)
+    """The draws behind a sampled method's figures."""
 
     def figure(self, quantity: str, /, **group: str) -> Figure:
         """The figure with exactly this group, as in `figure("abundance", run="early")`. Raises `KeyError`."""
