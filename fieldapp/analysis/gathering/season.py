@@ -73,6 +73,8 @@ class SeasonRecords:
         self.sources: list[Run] = []
         """The runs whose results went into this one."""
         self._records = assessment.records
+        # The store would ask its database for them at every use.
+        self._forms = self._records.forms
         self._other_years: dict[int, SeasonRecords] = {}
         self._loaded: Counter[str] = Counter()
         self._taken: dict[str, dict[str, Stored]] = {}
@@ -84,7 +86,7 @@ class SeasonRecords:
         def read() -> list[Stored]:
             return [r for r in self._records.in_season(form, self.year) if _is_date(r["date"])]
 
-        return self.assessment.remembered(("records", form, self.year), read) if form in self.store.forms else []
+        return self.assessment.remembered(("records", form, self.year), read) if form in self._forms else []
 
     def in_year(self, year: int) -> "SeasonRecords":
         """Another season, whose records enter this one's account."""
@@ -108,18 +110,18 @@ class SeasonRecords:
     ) -> list[Stored]:
         """The records that an estimate may use. `wanted` picks those that concern it at all."""
         records = list(filter(wanted, self.look(form)))
-        if form in self.store.forms:
+        if form in self._forms:
             self._taken.setdefault(form, {}).update((record.id, record) for record in records)
         if species:
             records = self.keep(records, lambda record: record["species"], "with no species")
             records = self.keep(records, lambda record: record["species"] == species, _OTHER_SPECIES)
-        if records and (parent := self.store.forms[form].parent):
-            noun = self.store.forms[parent.form].title.lower()
+        if records and (parent := self._forms[form].parent):
+            noun = self._forms[parent.form].title.lower()
             records = self.keep(records, self.parent_of, f"whose {noun} is voided or has not arrived")
         return self.keep(records, self.is_approved, _UNAPPROVED) if self.approved_only else records
 
     def parent_of(self, record: Stored) -> Stored | None:
-        return self._records.parent_of(self.store.forms[record.form], record.values)
+        return self._records.parent_of(self._forms[record.form], record.values)
 
     def is_approved(self, record: Stored) -> bool:
         return (record["date"], record["crew"]) in self._approved_days
@@ -135,7 +137,7 @@ class SeasonRecords:
             if is_usable(record):
                 kept.append(record)
             else:
-                self.leave_out([record], otherwise)
+                self._left_out[record.form, otherwise][record.id] = record
         return kept
 
     def once(
@@ -198,12 +200,12 @@ class SeasonRecords:
         by_form, standing, loaded = Counter[str](), Counter[str](), Counter[str]()
         for season in self._seasons():
             loaded += season._loaded
-            for record in season._used():
-                by_form[record.form] += 1
-                kinds = season._flag_kinds(record.form).get(record.id, ())
-                standing["unapproved"] += not season.is_approved(record)
-                standing["flagged"] += any(kind is not Kind.CONFLICT for kind in kinds)
-                standing["in conflict"] += Kind.CONFLICT in kinds
+            for form, used in season._used().items():
+                by_form[form] += len(used)
+                flags = [kinds for id, kinds in season._flag_kinds(form).items() if id in used]
+                standing["unapproved"] += len(used) - sum(map(season.is_approved, used.values()))
+                standing["flagged"] += sum(kinds != {Kind.CONFLICT} for kinds in flags)
+                standing["in conflict"] += sum(Kind.CONFLICT in kinds for kinds in flags)
         notes = []
         if by_form:
             forms = listed((f"{count:,} {form}" for form, count in by_form.items()), "and")
@@ -216,9 +218,14 @@ class SeasonRecords:
     def _seasons(self) -> list["SeasonRecords"]:
         return [self, *(self._other_years[year] for year in sorted(self._other_years))]
 
-    def _used(self) -> list[Stored]:
+    def _used(self) -> dict[str, dict[str, Stored]]:
+        """By form and id, without the forms of which none was used."""
         dropped = {id for records in self._left_out.values() for id in records}
-        return [record for records in self._taken.values() for id, record in records.items() if id not in dropped]
+        return {
+            form: used
+            for form, records in self._taken.items()
+            if (used := {id: record for id, record in records.items() if id not in dropped})
+        }
 
     def _flag_kinds(self, form: str) -> dict[str, set[Kind]]:
         def read() -> dict[str, set[Kind]]:
