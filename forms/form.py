@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from inspect import isfunction
@@ -150,7 +149,11 @@ class Form:
             setattr(record, name, value)
             values[name] = value
         context = Context(study, lookup, self.name, record_id, values, parent)
-        found = [*self._unlisted(record, context), *(found for rule in self._rules for found in rule(record, context))]
+        found = list(self._unlisted(record, context))
+        for rule in self._rules:
+            found += rule(record, context)
+        if not found:
+            return read
         # A rule that misses an unreadable value would only say the same thing less well.
         unread = {problem.field for problem in read.problems}
         return Checked(values, read.problems + [problem for problem in found if problem.field not in unread])
@@ -185,7 +188,7 @@ class Form:
                     known.clear()
                 pair = known[key] = read, field.plain(read)
             held[name], values[name] = pair
-        record = copy(self._blank)
+        record = self._blank.__copy__()
         vars(record).update(held)
         study = reading.study or self.study
         return record, Checked(values, self._missing(values, study)), study
@@ -204,6 +207,8 @@ class Form:
 
     def _missing(self, values: dict[str, Plain], study: Study) -> list[Problem]:
         lacking = [name for name in (*self._required, *self._options(study).required) if name not in values]
+        if not lacking:
+            return []
         return [
             error("required", name, f"{self.fields[name].label} is required.")
             for name in dict.fromkeys(lacking)

@@ -9,7 +9,8 @@ from forms.lookup import Stored
 
 def numbered(record: Stored, number: str) -> Hashable:
     """What a drift or an interview has in common with its double and with its own catch."""
-    return None if record[number] is None else (record["date"], record["crew"], record[number])
+    values = record.values
+    return None if (own := values.get(number)) is None else (values.get("date"), values.get("crew"), own)
 
 
 def without_doubled_drifts(season: SeasonRecords, catch: list[Stored]) -> list[Stored]:
@@ -17,6 +18,8 @@ def without_doubled_drifts(season: SeasonRecords, catch: list[Stored]) -> list[S
     drift_ids = {fish["drift_id"] for fish in catch}
     drifts = season.take("gillnet_drift", lambda drift: drift.id in drift_ids)
     originals = {drift.id for drift in season.once(drifts, lambda drift: numbered(drift, "drift_number"), "drift")}
+    if originals >= drift_ids:
+        return list(catch)
     already_in: defaultdict[Hashable, list[object]] = defaultdict(list)
     for fish in catch:
         if fish["drift_id"] in originals:

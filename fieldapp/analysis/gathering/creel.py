@@ -35,17 +35,29 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
         season.notes.append(f"Harvest and catch are of {settings.species_name(season.study)} only.")
     parties = _usable_interviews(season, settings, set(days), dates, {count.angler_type for count in counts})
     parties, catches = _with_catches(season, parties, species)
-    interviews = [
-        creel.Interview(
-            interview_id=party.id,
-            date=day(party),
-            angler_type=party["angler_type"],
-            completed=party["completed_trip"],
-            hours=party["hours_fished"] * (party["anglers"] or 1),
-        )
-        for party in parties
-    ]
-    return creel.Inputs(calendar=covered, counts=counts, interviews=interviews, catches=catches)
+    return creel.Inputs(calendar=covered, counts=counts, interviews=_interviews(season, parties), catches=catches)
+
+
+def _interviews(season: SeasonRecords, parties: list[Stored]) -> list[creel.Interview]:
+    """A report gathers the creel for many spans of dates, so each party's row is made only once."""
+    row_of = season.assessment.remembered("creel interviews", _InterviewRows)
+    return list(map(row_of, parties))
+
+
+class _InterviewRows:
+    def __init__(self) -> None:
+        self._made: dict[str, creel.Interview] = {}
+
+    def __call__(self, party: Stored) -> creel.Interview:
+        if party.id not in self._made:
+            self._made[party.id] = creel.Interview(
+                interview_id=party.id,
+                date=day(party),
+                angler_type=party["angler_type"],
+                completed=party["completed_trip"],
+                hours=party["hours_fished"] * (party["anglers"] or 1),
+            )
+        return self._made[party.id]
 
 
 def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored], days: set[dt.date]) -> list[Stored]:
@@ -88,8 +100,8 @@ def _usable_interviews(
 
 
 def _is_whole(party: Stored) -> bool:
-    has_anglers = party["anglers"] is None or party["anglers"] > 0
-    return party["completed_trip"] is not None and 0 < (party["hours_fished"] or 0) <= 24 and has_anglers
+    values = party.values
+    return "completed_trip" in values and 0 < values.get("hours_fished", 0) <= 24 and values.get("anglers", 1) > 0
 
 
 def _with_catches(

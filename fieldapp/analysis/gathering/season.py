@@ -25,7 +25,7 @@ _UNAPPROVED = "from days that are not approved"
 
 def day(record: Stored) -> dt.date:
     """The date of a record that `SeasonRecords` gave out, which is always readable."""
-    return dt.date.fromisoformat(record["date"])
+    return dt.date.fromisoformat(record.values["date"])
 
 
 def is_tally(value: object) -> bool:
@@ -53,7 +53,10 @@ def named(records: Iterable[Stored]) -> str:
 
 
 def observation(record: Stored) -> dict[str, Any]:
-    return {field: value for field, value in record.values.items() if field not in _INCIDENTAL}
+    values = record.values.copy()
+    for field in _INCIDENTAL:
+        values.pop(field, None)
+    return values
 
 
 class SeasonRecords:
@@ -111,10 +114,10 @@ class SeasonRecords:
         """The records that an estimate may use. `wanted` picks those that concern it at all."""
         records = list(filter(wanted, self.look(form)))
         if form in self._forms:
-            self._taken.setdefault(form, {}).update((record.id, record) for record in records)
+            self._taken.setdefault(form, {}).update({record.id: record for record in records})
         if species:
-            records = self.keep(records, lambda record: record["species"], "with no species")
-            records = self.keep(records, lambda record: record["species"] == species, _OTHER_SPECIES)
+            records = self.keep(records, lambda record: record.values.get("species"), "with no species")
+            records = self.keep(records, lambda record: record.values["species"] == species, _OTHER_SPECIES)
         if records and (parent := self._forms[form].parent):
             noun = self._forms[parent.form].title.lower()
             records = self.keep(records, self.parent_of, f"whose {noun} is voided or has not arrived")
@@ -124,7 +127,8 @@ class SeasonRecords:
         return self._records.parent_of(self._forms[record.form], record.values)
 
     def is_approved(self, record: Stored) -> bool:
-        return (record["date"], record["crew"]) in self._approved_days
+        values = record.values
+        return (values.get("date"), values.get("crew")) in self._approved_days
 
     def leave_out(self, records: Iterable[Stored], reason: str) -> None:
         """`reason` follows "Left out 3 creel_count records"."""
@@ -188,7 +192,8 @@ class SeasonRecords:
                 left_out[key] += records_by_id.values()
         notes = []
         for (form, reason), records in left_out.items():
-            dates = "" if reason == _OTHER_SPECIES else f" ({spans(map(day, records), most=4)})"
+            one_a_day = {record.values["date"]: record for record in records}.values()
+            dates = "" if reason == _OTHER_SPECIES else f" ({spans(map(day, one_a_day), most=4)})"
             notes.append(f"Left out {counted(len(records), f'{form} record')} {reason}{dates}.")
         for form in self._taken:
             if undated := self._undated(form):
