@@ -37,8 +37,9 @@ class Drainages:
         for code, label in study.code_list("drainage").items():
             self._names.setdefault(_key(label), self._names.setdefault(_key(code), self._names.get(_key(label), label)))
         for station in study.stations.values():
-            for water in (station, *station.antennas.values()):
-                self.tributary(water.drainage)
+            self.tributary(station.drainage)
+            for antenna in station.antennas.values():
+                self.tributary(antenna.drainage)
 
     def tributary(self, name: str | None) -> str | None:
         return self._names.setdefault(_key(name or ""), (name or "").strip())
