@@ -21,6 +21,7 @@ from forms.programmes.wire_tags import CwtSample, SmoltShift
 from forms.record import Record
 from forms.study import Study, parse_study
 from forms.study.model import ExtraField, FormOptions
+from forms.study.stocks import stock_mistakes
 from forms.values import parse_number
 from forms.wording import did_you_mean, listed
 
@@ -143,6 +144,7 @@ def _mistakes(study: Study) -> Iterator[str]:
         )
     yield from _strata_mistakes(study)
     yield from _plan_mistakes(study, models)
+    yield from stock_mistakes(study)
     for model in MODELS:
         parent, chosen = model.form_parent, study.forms or ()
         if parent and model.form_name in chosen and parent.form not in chosen:

@@ -12,6 +12,7 @@ from forms.study.periods import MonthDay, Range, Season, Section, Span, Strata
 from forms.study.plan import Target
 from forms.study.runs import FishRun
 from forms.study.stations import Station
+from forms.study.stocks import HarvestArea, Netting, Stock
 from forms.values import parse_time
 
 
@@ -219,6 +220,9 @@ class Study(Section):
     plan: dict[str, Target] = {}
     runs: dict[str, FishRun] = {}
     stations: dict[str, Station] = {}
+    stocks: dict[Annotated[str, Field(min_length=1)], Stock] = {}
+    harvest_areas: dict[Annotated[str, Field(min_length=1)], HarvestArea] = {}
+    netting: Netting = Netting()
     strata: dict[str, Strata] = {}
     estimates: dict[str, dict[str, Any]] = {}
     # In the file, a year holds only the keys that differ; the reader fills in the rest.
