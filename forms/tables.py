@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from forms.errors import Refusal
 from forms.text_files import ZIP_SIGNATURE, read_bytes, text_of
@@ -65,6 +65,15 @@ class Table:
         return self.separator != "," and "." not in marks and ("," in marks or self.separator == ";")
 
 
+class Lines(NamedTuple):
+    """The trimmed cells of each row that holds something, with its number, before any is taken for a header."""
+
+    cells: list[_NumberedCells]
+    notes: list[str]
+    blank_rows: list[int]
+    separator: str
+
+
 def column_key(header: str) -> str:
     """`Length (mm)` is `length_mm`, and `Guided?` is `guided`."""
     return re.sub(r"[\W_]+", "_", header.lower()).strip("_")
@@ -72,9 +81,13 @@ def column_key(header: str) -> str:
 
 def read_table(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Table:
     """Read delimited text or an xlsx sheet as people save them, or refuse with the place that is wrong."""
+    return _table(path.name, *read_lines(path, encoding=encoding, sheet=sheet))
+
+
+def read_lines(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> Lines:
     name, data = path.name, read_bytes(path)
     if data.startswith(ZIP_SIGNATURE):
-        return _workbook_table(name, data, sheet)
+        return _workbook_lines(name, data, sheet)
     text, notes = text_of(data, name, encoding)
     if sheet is not None:
         raise Refusal(f"{name} is a text file, so it has no sheet {quoted(sheet)}.")
@@ -84,17 +97,17 @@ def read_table(path: Path, *, encoding: str | None = None, sheet: str | None = N
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
     blank_rows: list[int] = []
     lines = list(_filled_lines(text, separator, name, blank_rows))
-    return _table(name, lines, notes, blank_rows, separator)
+    return Lines(lines, notes, blank_rows, separator)
 
 
-def _workbook_table(name: str, data: bytes, sheet: str | None) -> Table:
+def _workbook_lines(name: str, data: bytes, sheet: str | None) -> Lines:
     from forms.workbooks import read_sheet
 
     found = read_sheet(data, name, sheet)
     lines = [(number, [_read(cell) for cell in cells]) for number, cells in found.lines]
     # As in the CSV file that Excel would save, where only a table of several columns marks its empty rows.
     last = lines[-1][0] if lines and len(lines[0][1]) > 1 else 0
-    return _table(name, lines, found.notes, sorted(set(range(1, last)) - {number for number, _ in lines}), ",")
+    return Lines(lines, found.notes, sorted(set(range(1, last)) - {number for number, _ in lines}), ",")
 
 
 def _table(name: str, lines: list[_NumberedCells], notes: list[str], blank_rows: list[int], separator: str) -> Table:

@@ -2,17 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from pathlib import Path
 
 from fieldapp.analysis._rows import MISSING, Findings
 from fieldapp.estimators._bayes.genetics import Genotype
-from forms.tables import Table, column_key
+from forms.tables import column_key, read_table
 from forms.values import parse_whole
 from forms.wording import listed, quoted
 
+GENOTYPE_COLUMNS = {
+    "fish_id (text)": "",
+    "a column for each locus (0 | 1 | 2)": "Copies of the counted allele. A blank is no call.",
+    "or else locus (text) and allele_count (0 | 1 | 2)": "With a row for each call",
+}
 _MOST_PROBLEMS = 20
 
 
-def read_genotypes(table: Table, findings: Findings) -> list[Genotype]:
+def read_genotypes(path: Path, findings: Findings) -> list[Genotype]:
+    table = read_table(path)
+    findings.notes += table.notes
     if "fish_id" not in table.columns:
         findings.problems.append(
             f"{table.name} has no column fish_id. Its columns are {listed(map(quoted, table.columns), 'and')}."

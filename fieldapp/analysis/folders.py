@@ -10,28 +10,44 @@ from typing import Any, Generic, NamedTuple, get_args
 import tomli_w
 
 from fieldapp.analysis._fields import bare_type
-from fieldapp.analysis._genotype_tables import genotype_cells, read_genotypes
+from fieldapp.analysis._genotype_tables import GENOTYPE_COLUMNS, genotype_cells, read_genotypes
 from fieldapp.analysis._rows import Findings, date_texts, typed_rows
+from fieldapp.analysis._rubias_tables import (
+    BASELINE_COLUMNS,
+    MIXTURE_COLUMNS,
+    read_baseline,
+    read_mixture,
+    rubias_cells,
+)
 from fieldapp.analysis.settings import read_settings_file, settings_for
 from fieldapp.estimators._bayes.genetics import Genotype
 from fieldapp.estimators.method import InputRow, Method, SettingsT, TablesT
+from fieldapp.estimators.stock_mixture.inputs import BaselineFish, MixtureFish
 from forms.errors import Refusal
 from forms.tables import Table, read_table, write_csv
 from forms.values import AmbiguousDate, DateOrder, date_order_of, parse_date
 from forms.wording import counted, listed
 
 _SETTINGS_FILE = "settings.toml"
-_Cells = tuple[list[str], Iterable[Mapping[str, object]]]
+_Cells = tuple[list[str], Iterable[Mapping[str, object] | Sequence[object]]]
 
 
 class _Layout(NamedTuple):
     """For a table whose columns depend on its data."""
 
-    read: Callable[[Table, Findings], Sequence[InputRow]]
+    read: Callable[[Path, Findings], Sequence[InputRow]]
     cells: Callable[[Any], _Cells]
+    columns: Mapping[str, str]
+    """What `--help` lists, and says of each."""
+    is_joined: bool = False
+    """Whether every file whose name starts with the table's is part of it."""
 
 
-_LAYOUTS: dict[type[InputRow], _Layout] = {Genotype: _Layout(read_genotypes, genotype_cells)}
+_LAYOUTS: dict[type[InputRow], _Layout] = {
+    Genotype: _Layout(read_genotypes, genotype_cells, GENOTYPE_COLUMNS),
+    BaselineFish: _Layout(read_baseline, rubias_cells, BASELINE_COLUMNS, is_joined=True),
+    MixtureFish: _Layout(read_mixture, rubias_cells, MIXTURE_COLUMNS),
+}
 
 
 @dataclass(frozen=True)
@@ -52,24 +68,24 @@ def read_folder(
     files = _find_files(method, folder, findings)
 
     tables: dict[str, Table] = {}
-    for name in models:
-        if path := files.get(f"{name}.csv"):
+    rows: dict[str, list[InputRow]] = {}
+    for name, model in models.items():
+        for path in files.get(f"{name}.csv", []):
             try:
-                tables[name] = read_table(path)
-                findings.notes += tables[name].notes
+                if model in _LAYOUTS:
+                    rows.setdefault(name, []).extend(_LAYOUTS[model].read(path, findings))
+                else:
+                    tables[name] = read_table(path)
+                    findings.notes += tables[name].notes
             except Refusal as refusal:
                 findings.problems.append(str(refusal))
     dates = {name: date_texts(table, models[name]) for name, table in tables.items()}
     folder_order = date_order_of([text for texts in dates.values() for text in texts])
-    rows = {
-        name: _LAYOUTS[models[name]].read(table, findings)
-        if models[name] in _LAYOUTS
-        else typed_rows(table, models[name], _date_order(table, dates[name], folder_order, findings), findings)
-        for name, table in tables.items()
-    }
+    for name, table in tables.items():
+        rows[name] = typed_rows(table, models[name], _date_order(table, dates[name], folder_order, findings), findings)
 
     try:
-        values, notes = read_settings_file(files[_SETTINGS_FILE]) if _SETTINGS_FILE in files else ({}, [])
+        values, notes = read_settings_file(files[_SETTINGS_FILE][0]) if _SETTINGS_FILE in files else ({}, [])
         settings = settings_for(method, {**values, **(overrides or {})})
     except Refusal as refusal:
         findings.problems += str(refusal).splitlines()
@@ -84,7 +100,7 @@ def write_folder(method: Method[TablesT, SettingsT], folder: Path, inputs: Table
     """Save inputs so that `read_folder` gives them back. Earlier inputs are never overwritten or mixed in."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if taken := sorted(path.name for path in folder.iterdir() if _role(path) in _file_names(method)):
+        if taken := sorted(path.name for path in folder.iterdir() if _role(method, path) in _file_names(method)):
             raise Refusal(f"{folder} already holds {listed(taken, 'and')}. Choose a new or empty folder.")
         for name, model in row_models(method).items():
             if (rows := getattr(inputs, name)) is None:
@@ -118,12 +134,24 @@ def _file_names(method: Method[Any, Any]) -> list[str]:
     return [*(f"{name}.csv" for name in method.inputs.model_fields), _SETTINGS_FILE]
 
 
-def _role(path: Path) -> str:
-    """A workbook stands in for the CSV file of the same name."""
-    return path.name.lower().removesuffix(".xlsx") + ".csv" if path.suffix.lower() == ".xlsx" else path.name.lower()
+def own_columns(model: type[InputRow]) -> Mapping[str, str] | None:
+    """The columns in words, if they are not simply the model's fields."""
+    return _LAYOUTS[model].columns if model in _LAYOUTS else None
 
 
-def _find_files(method: Method[Any, Any], folder: Path, findings: Findings) -> dict[str, Path]:
+def joined_tables(method: Method[Any, Any]) -> list[str]:
+    return [name for name, model in row_models(method).items() if model in _LAYOUTS and _LAYOUTS[model].is_joined]
+
+
+def _role(method: Method[Any, Any], path: Path) -> str:
+    """A workbook stands in for the CSV file of the same name, and each part of a joined table for the whole."""
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        return path.name.lower()
+    stem = path.stem.lower()
+    return next((name for name in joined_tables(method) if stem.startswith(name)), stem) + ".csv"
+
+
+def _find_files(method: Method[Any, Any], folder: Path, findings: Findings) -> dict[str, list[Path]]:
     """The method's files by lower-case name, since a folder made on Windows may spell them any way."""
     required = [f"{name}.csv" for name, field in method.inputs.model_fields.items() if field.is_required()]
     try:
@@ -135,11 +163,20 @@ def _find_files(method: Method[Any, Any], folder: Path, findings: Findings) -> d
     except OSError as error:
         raise Refusal(f"Cannot read {folder}: {error.strerror}.") from None
 
-    names, files = _file_names(method), dict[str, Path]()
+    names, files, strays = _file_names(method), dict[str, list[Path]](), dict[str, str]()
+    joined = [f"{name}.csv" for name in joined_tables(method)]
     for path in paths:
-        if _role(path) in names and (first := files.setdefault(_role(path), path)) != path:
-            findings.problems.append(f"{folder} has both {first.name} and {path.name}. Remove one.")
-    strays = {path.name.lower(): path.name for path in paths if _role(path) not in names}
+        if (role := _role(method, path)) not in names:
+            strays[path.name.lower()] = path.name
+        elif twins := [one for one in files.get(role, []) if one.stem.lower() == path.stem.lower()]:
+            findings.problems.append(f"{folder} has both {twins[0].name} and {path.name}. Remove one.")
+        else:
+            files.setdefault(role, []).append(path)
+    findings.notes += [
+        f"Joined {listed((path.name for path in files[name]), 'and')} as one table."
+        for name in joined
+        if len(files.get(name, [])) > 1
+    ]
     for name in names:
         if name in files:
             continue

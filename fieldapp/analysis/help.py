@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from fieldapp.analysis._fields import bare_type
-from fieldapp.analysis.folders import row_models
+from fieldapp.analysis.folders import joined_tables, own_columns, row_models
 from fieldapp.analysis.gathering import find_gatherer
 from fieldapp.analysis.reports.sections import setting_text
 from fieldapp.estimators import Method
@@ -42,9 +42,13 @@ def _lines(method: Method[Any, Any]) -> Iterator[str]:
     for name, model in row_models(method).items():
         optional = "" if method.inputs.model_fields[name].is_required() else " (optional)"
         yield ""
-        yield _wrapped(f"{name}.csv{optional}. {model.__doc__ or ''}", "")
-        for column, field in model.model_fields.items():
-            yield _entry(column, field, "" if field.is_required() else "optional")
+        file = f"{name}.csv or {name}*.csv" if name in joined_tables(method) else f"{name}.csv"
+        yield _wrapped(f"{file}{optional}. {model.__doc__ or ''}", "")
+        if columns := own_columns(model):
+            yield from (_wrapped(f"{column}: {about}" if about else column, "  ") for column, about in columns.items())
+        else:
+            for column, field in model.model_fields.items():
+                yield _entry(column, field, "" if field.is_required() else "optional")
     own = method.settings.model_fields
     from_store = {
         name: field for name, field in find_gatherer(method.name).settings.model_fields.items() if name not in own

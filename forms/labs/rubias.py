@@ -11,23 +11,41 @@ from collections import Counter
 from forms.errors import Refusal
 from forms.labs.genotypes import Call, Fish, Genotypes
 from forms.tables import column_key
-from forms.wording import listed, quoted
+from forms.wording import counted, listed, quoted
 
 _REQUIRED = ("sample_type", "repunit", "collection", "indiv")
 _MISSING = ("", "NA")
 _SUFFIX = re.compile(r"(?:[._ -]+(?:[0-9]+|[ab])|[12ab])$", re.IGNORECASE)
+_Line = tuple[int, list[str]]
 
 
 def parse_rubias(text: str, name: str, first_locus: str | None = None) -> Genotypes:
     """`first_locus` is needed only where the headers do not show which columns are pairs."""
-    (_, header), *rows = _lines(text, name)
-    keys = [column_key(cell) for cell in header]
-    if absent := [key for key in _REQUIRED if key not in keys]:
+    lines = _lines(text, name)
+    if not any(map(_is_header, lines)) and (absent := _absent(lines[0][1])):
         raise Refusal(
             f"{name} is not a Genepop file, having no `Pop` line, or a rubias table: it has no column {listed(absent)}."
         )
+    return rubias_of(lines, name, first_locus)
+
+
+def rubias_of(
+    lines: list[_Line],
+    name: str,
+    first_locus: str | None = None,
+    advice: str = "Name the first locus with --first-locus.",
+) -> Genotypes:
+    """From numbered rows of cells. `advice` is the way out if the pairs of columns cannot be told."""
+    if not lines:
+        raise Refusal(f"{name} is empty.")
+    titles = next((index for index, line in enumerate(lines) if _is_header(line)), 0)
+    (_, header), *rows = lines[titles:]
+    if absent := _absent(header):
+        raise Refusal(f"{name} is not a rubias table: it has no column {listed(absent)}.")
+    (_, header), *rows = _without_spare_columns([lines[titles], *(row for row in rows if row[1] != header)])
+    keys = [column_key(cell) for cell in header]
     at = {key: keys.index(key) for key in _REQUIRED}
-    start = _first_locus(header, max(at.values()) + 1, name, first_locus)
+    start = _first_locus(header, max(at.values()) + 1, name, first_locus, advice)
     loci = header[start::2]
     if faulty := [locus for locus, count in Counter(loci).items() if count > 1 or not locus]:
         raise Refusal(f"{name}: each locus needs a name of its own, and {quoted(faulty[0])} is not one.")
@@ -63,10 +81,30 @@ def parse_rubias(text: str, name: str, first_locus: str | None = None) -> Genoty
         details = {"sample_type": kind.lower()} | {title: cells[index] for index, title in described.items()}
         fish.append(Fish(indiv, collection, repunit, calls, details, place))
     notes = [f"{name}: kept {listed(described.values(), 'and')} as description, not as loci."] if described else []
+    notes += [f"{name}: skipped {counted(titles, 'title row')} above the column names."] if titles else []
     return Genotypes(loci, fish, notes)
 
 
-def _lines(text: str, name: str) -> list[tuple[int, list[str]]]:
+def _without_spare_columns(lines: list[_Line]) -> list[_Line]:
+    """Spreadsheets add empty columns on the right. The first may be the second column of a haploid locus."""
+    header = lines[0][1]
+    width = len(header)
+    while not any(any(cells[width - 1 :]) for _, cells in lines):
+        width -= 1
+    width += width < len(header) and not _is_pair(*header[width - 2 : width])
+    return [(number, cells if any(cells[width:]) else cells[:width]) for number, cells in lines]
+
+
+def _absent(header: list[str]) -> list[str]:
+    keys = set(map(column_key, header))
+    return [key for key in _REQUIRED if key not in keys]
+
+
+def _is_header(line: _Line) -> bool:
+    return not _absent(line[1])
+
+
+def _lines(text: str, name: str) -> list[_Line]:
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     try:
@@ -78,7 +116,7 @@ def _lines(text: str, name: str) -> list[tuple[int, list[str]]]:
     return filled
 
 
-def _first_locus(header: list[str], earliest: int, name: str, given: str | None) -> int:
+def _first_locus(header: list[str], earliest: int, name: str, given: str | None, advice: str) -> int:
     if given:
         if given not in header[earliest:]:
             raise Refusal(f"{name} has no column {quoted(given)} after {listed(_REQUIRED, 'and')}.")
@@ -93,7 +131,7 @@ def _first_locus(header: list[str], earliest: int, name: str, given: str | None)
     if start == len(header) or any(_is_pair(*header[index : index + 2]) for index in range(earliest, start - 1)):
         raise Refusal(
             f"{name}: cannot tell where the loci start, since {quoted(header[start - 1])} is not one of a pair of "
-            "columns. Name the first locus with --first-locus."
+            f"columns. {advice}"
         )
     return start
 

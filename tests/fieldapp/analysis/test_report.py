@@ -98,7 +98,7 @@ def test_the_example_works_and_the_help_names_every_table_and_column(name, tmp_p
     described = CliRunner().invoke(estimate, [name, "--help"]).stdout
     for table, model in row_models(method).items():
         assert f"{table}.csv" in described
-        assert all(f"  {column} (" in described for column in model.model_fields)
+        assert all(f"  {column} (" in described for column in model.model_fields if column != "calls")
 
 
 def test_an_example_never_overwrites(tmp_path):
