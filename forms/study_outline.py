@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from forms.catalogue import Catalogue
 from forms.form import declared_fields
-from forms.wording import did_you_mean
+from forms.wording import did_you_mean, listed
 
 
 def outline(forms: Catalogue) -> Iterator[str]:
@@ -28,6 +28,11 @@ def cautions(forms: Catalogue) -> Iterator[str]:
     lists = {field.codes for form in forms.values() for field in form.fields.values() if field.codes}
     for name in sorted(study.codes.keys() - lists):
         yield f"no field uses codes.{name}.{did_you_mean(name, sorted(lists))}"
+    # It is no mistake, since a retired location's old samples still belong to their area.
+    locations = study.code_list("location")
+    for name, area in study.harvest_areas.items():
+        if unknown := [code for code in area.locations if locations and code not in locations]:
+            yield f"harvest_areas.{name}.locations names {listed(unknown, 'and')}, which is not in codes.location."
     for name, options in study.fields.items():
         if forms[name] not in forms.in_use():
             yield f"fields.{name} adjusts a form that is switched off."

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from forms.study.periods import Range, Section
 from forms.tables import column_key
-from forms.wording import did_you_mean, listed
+from forms.wording import did_you_mean
 
 if TYPE_CHECKING:
     from forms.study.model import Study
@@ -104,7 +104,7 @@ def stock_mistakes(study: "Study") -> Iterator[str]:
 
 
 def _area_mistakes(study: "Study") -> Iterator[str]:
-    areas, locations = study.harvest_areas, study.code_list("location")
+    areas = study.harvest_areas
     groups = {stock.timing_group or name for name, stock in study.stocks.items()}
     yield from _shared({f"harvest_areas.{name}.locations": area.locations for name, area in areas.items()})
     by_mail = {name: area for name, area in areas.items() if area.source == "mail_survey"}
@@ -116,8 +116,6 @@ def _area_mistakes(study: "Study") -> Iterator[str]:
         if area.strata and area.strata not in study.strata:
             nearest = did_you_mean(area.strata, study.strata)
             yield f"{key}.strata is {area.strata}, which is not under [strata].{nearest}"
-        if unknown := [code for code in area.locations if locations and code not in locations]:
-            yield f"{key}.locations names {listed(unknown, 'and')}, which is not in codes.location."
         for group in (group for group in area.timing if groups and group not in groups):
             yield f"{key}.timing.{group} is not the timing_group of any stock.{did_you_mean(group, sorted(groups))}"
 

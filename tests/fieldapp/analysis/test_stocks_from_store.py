@@ -18,9 +18,10 @@ from fieldapp.analysis.runs import Assessment, estimate_from_store
 from fieldapp.demo.simulation.stocks import simulate_stocks
 from fieldapp.demo.simulation.stocks_river import LOCI, RUN_DAYS, STRATUM_DAYS, date_of
 from fieldapp.estimators.method import Method
-from forms.catalogue import checked_study
+from forms.catalogue import checked_study, published_catalogue
 from forms.errors import Refusal
 from forms.study import read_study_text
+from forms.study_outline import cautions
 from forms.tables import write_csv
 from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files
@@ -451,7 +452,6 @@ def test_an_odd_value_causes_no_crash(store, form, method, fields):
             "stocks.russian.timing_mean differs from that of grant",
         ),
         ('strata = "lower-harvest"', 'strata = "lower"', "harvest_areas.lower.strata is lower, which is not under"),
-        ('["01", "02"', '["99", "02"', "harvest_areas.lower.locations names 99"),
         ("mainstem = { mean = 2.0 }", "main = { mean = 2.0 }", "harvest_areas.middle.timing.main is not the"),
         ('source = "mail_survey"', "", "harvest_areas.middle.source is creel, but"),
         ('["Nearshore"]', '["mile 21"]', "netting.upriver_sites has Mile 21, which netting.sample_sites has too"),
@@ -460,6 +460,11 @@ def test_an_odd_value_causes_no_crash(store, form, method, fields):
 def test_a_mistake_in_the_study_is_named_by_its_key(old, new, words):
     with pytest.raises(Refusal, match=words):
         checked_study(read_study_text("kenai-chinook").replace(old, new, 1))
+
+
+def test_an_areas_unlisted_location_is_only_a_caution():
+    forms = published_catalogue(read_study_text("kenai-chinook").replace('["01", "02"', '["99", "02"', 1))
+    assert list(cautions(forms)) == ["harvest_areas.lower.locations names 99, which is not in codes.location."]
 
 
 def test_end_to_end_the_harvest_model_feeds_ssart_and_the_runs_are_recovered(store):
