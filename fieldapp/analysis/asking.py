@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field
 
 from fieldapp.analysis.kept_runs import unpacked, where_kept
 from fieldapp.analysis.runs import Run, estimate_from_store
-from fieldapp.estimators import Result
 from forms.errors import Refusal
 from sync.roles import Role
 from sync.store import Store
@@ -33,13 +32,20 @@ class ReportRequest(BaseModel):
     format: Literal["html", "xlsx", "table"] = "html"
 
 
-def answer_estimate(store: Store, request: EstimateRequest, *, on_server: bool = False) -> Run:
+def answer_estimate(
+    store: Store, request: EstimateRequest, progress: Progress = no_progress, *, on_server: bool = False
+) -> Run:
     if on_server:
         return unpacked(_ask_server(store, ESTIMATE_ROUTE, request))
     run = estimate_from_store(
-        store, request.method, year=request.year, overrides=request.settings, approved_only=request.approved_only
+        store,
+        request.method,
+        year=request.year,
+        overrides=request.settings,
+        approved_only=request.approved_only,
+        progress=progress,
     )
-    return replace(run, result=Result(run.result.figures, [*run.result.notes, where_kept(store, run)]))
+    return replace(run, result=replace(run.result, notes=[*run.result.notes, where_kept(store, run)]))
 
 
 def answer_report(

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from fieldapp.analysis.runs import Run
 from fieldapp.estimators import Figure, Result, find_method
+from fieldapp.estimators.method import Progress, no_progress
 from forms.errors import Refusal
 from forms.wording import quoted
 from sync.changes import device_time
@@ -98,9 +99,10 @@ def kept_run(store: Store, id: str) -> Run:
     return unpacked(bytes(store.database.value("SELECT content FROM _runs WHERE id = ?", matches)))
 
 
-def repeated(run: Run) -> Run:
+def repeated(run: Run, progress: Progress = no_progress) -> Run:
     """Estimate again from a kept run's own inputs. Its first note says whether the figures are the same."""
-    figures = run.method.run(run.inputs, run.settings).figures
+    again = run.method.run(run.inputs, run.settings, progress)
+    figures = again.figures
     if figures == run.result.figures:
         verdict = f"Repeated from the kept inputs: all {len(figures):,} figures are exactly as they were."
     else:
@@ -109,7 +111,7 @@ def repeated(run: Run) -> Run:
             f"Repeated from the kept inputs: {differing:,} of {len(figures):,} figures differ from those kept. "
             "The method has been corrected since, or this computer rounds differently."
         )
-    return replace(run, result=Result(figures, [verdict, *run.result.notes]))
+    return replace(run, result=replace(again, notes=[verdict, *run.result.notes]))
 
 
 def _body(run: Run) -> bytes:

@@ -1,15 +1,18 @@
 """Running estimators on a store's records, each feeding the next."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from fieldapp.analysis.gathering import Gatherer, SeasonRecords, find_gatherer
 from fieldapp.estimators import Method, Result
+from fieldapp.estimators._bayes.posterior import NOT_CONVERGED
+from fieldapp.estimators.method import Progress, no_progress
 from forms.errors import Refusal
 from forms.wording import listed
 from sync.store import Store
 from sync.store.held_records import HeldRecords
+from sync.transport.outcome import Cancelled
 
 _YEARS = range(1900, 2200)
 _T = TypeVar("_T")
@@ -44,8 +47,8 @@ class Run:
 class Assessment:
     """Estimates from one unchanging view of a store. Nothing is read or run twice, so use it within a snapshot."""
 
-    def __init__(self, store: Store, approved_only: bool = False) -> None:
-        self.store, self.approved_only = store, approved_only
+    def __init__(self, store: Store, approved_only: bool = False, progress: Progress = no_progress) -> None:
+        self.store, self.approved_only, self.progress = store, approved_only, progress
         self.records = HeldRecords(store)
         self._known: dict[Hashable, Any] = {}
 
@@ -99,18 +102,22 @@ class Assessment:
             inputs = gatherer.gather(season, chosen)
             chosen = chosen.model_copy(update=season.decided)
             settings = gatherer.method_settings(chosen)
-            result = method.run(inputs, settings)
+            result = method.run(inputs, settings, lambda stage, *done: self.progress(f"{method.name}: {stage}", *done))
+        except Cancelled:
+            raise
         except Refusal as refusal:
             # What was left out is often the cause.
             lines = [f"No {method.name} estimate for {season.year}. {refusal}", *season.advice, *season.omissions()]
             raise Refusal("\n".join(lines)) from None
+        warnings = [note for note in result.notes[:1] if note.startswith(NOT_CONVERGED)]
+        part = next((f", {getattr(chosen, key)} {key}" for key in ("run", "source") if getattr(chosen, key, None)), "")
         return Run(
             method,
             inputs,
             settings,
-            Result(result.figures, season.account() + result.notes),
+            replace(result, notes=[*warnings, *season.account(), *result.notes[len(warnings) :]]),
             season.year,
-            f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}",
+            f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}{part}",
             chosen.model_dump(mode="json", exclude_none=True),
             tuple(season.sources),
         )
@@ -123,12 +130,13 @@ def estimate_from_store(
     year: int | None = None,
     overrides: Mapping[str, object] | None = None,
     approved_only: bool = False,
+    progress: Progress = no_progress,
 ) -> Run:
     """Estimate one season, by default the latest with this method's records. `overrides` are typed or text."""
     with store.snapshot():
-        assessment = Assessment(store, approved_only)
+        assessment = Assessment(store, approved_only, progress)
         if year is not None:
             return assessment.run(method_name, year, overrides)
         run = assessment.run(method_name, assessment.latest_season(method_name, overrides or {}), overrides)
-    run.result.notes.insert(0, f"This is {run.year}, the latest season that has {find_gatherer(method_name).needs}.")
+    run.result.notes.append(f"This is {run.year}, the latest season that has {find_gatherer(method_name).needs}.")
     return run

@@ -20,7 +20,7 @@ from forms.errors import Refusal
 from forms.study import Study
 from forms.wording import listed
 from sync.store import Store
-from sync.transport.outcome import Progress, no_progress
+from sync.transport.outcome import Cancelled, Progress, no_progress
 
 _FOR_EACH_RUN = ("projection", "run-reconstruction", "run-timing", "brood-table")
 _APPENDIX = "Feeding estimates"
@@ -50,7 +50,7 @@ def season_report(
 ) -> Report:
     """Each run is kept in the store. `truths` gives a simulation's true values, by each section's key."""
     with store.snapshot():
-        assessment = Assessment(store, approved_only)
+        assessment = Assessment(store, approved_only, progress)
         season = SeasonRecords(assessment, _chosen_year(assessment, year))
         parts, sections, failures, tried = list(_parts(season.study)), [], [], set()
         for done, part in enumerate(parts):
@@ -62,6 +62,8 @@ def season_report(
                 continue
             try:
                 run = assessment.run(part.method, season.year, part.settings)
+            except Cancelled:
+                raise
             except Refusal as refusal:
                 failures.append([Cell(part.heading), Cell(" ".join(str(refusal).splitlines()))])
                 continue

@@ -77,7 +77,7 @@ class EstimatesPage(DeskPage):
             except ValueError:
                 raise Refusal("The settings have a quotation mark with no partner.") from None
             request = EstimateRequest(method=method, year=year, settings=overrides, approved_only=approved_only)
-            return drawn_run(answer_estimate(store, request, on_server=on_server))
+            return drawn_run(answer_estimate(store, request, progress, on_server=on_server))
 
         method, year, settings = self.methods.current(), int(self.season.value()), self.settings.value()
         approved_only, on_server = self.approved_button.isChecked(), self.server_button.isChecked()

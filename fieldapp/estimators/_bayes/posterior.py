@@ -16,6 +16,9 @@ ENOUGH_DRAWS, MOST_R_HAT = 400, 1.05
 MOST_DIVERGENT_SHARE = 0.01
 NOT_CONVERGED = "This run has not converged"
 
+Draws = dict[str, NDArray[Any]]
+"""Named arrays, each by chain and draw first."""
+
 
 class SamplerSettings(MethodSettings):
     seed: Annotated[int, Field(ge=0, lt=2**32)] = Field(1, description="The same seed gives the same figures")
@@ -44,10 +47,13 @@ class Posterior:
     def figures(self) -> Iterator[Figure]:
         """Means, standard deviations and central 95% intervals."""
         for quantity, keys, draws in self.variables:
-            flat = draws.reshape(draws.shape[0] * draws.shape[1], -1)
-            summaries = zip(flat.mean(0), flat.std(0, ddof=1), *np.quantile(flat, [0.025, 0.975], axis=0), strict=True)
-            for group, summary in zip(product(*(self.labels[key] for key in keys)), summaries, strict=True):
-                yield Figure(quantity, dict(zip(keys, group, strict=True)), *summary)
+            each = np.moveaxis(draws.reshape(*draws.shape[:2], -1), 2, 0)
+            for group, own in zip(product(*(self.labels[key] for key in keys)), each, strict=True):
+                yield summarised(quantity, dict(zip(keys, group, strict=True)), own)
+
+
+def summarised(quantity: str, group: Mapping[str, str], draws: NDArray[Any]) -> Figure:
+    return Figure(quantity, group, draws.mean(), draws.std(ddof=1), *np.quantile(draws, [0.025, 0.975]))
 
 
 class Mixing(NamedTuple):
