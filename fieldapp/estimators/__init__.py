@@ -31,6 +31,8 @@ METHOD_NAMES = (
     "tagged-fraction",
     "petersen",
     "cwt-contribution",
+    "harvest-stock-composition",
+    "ssart",
 )
 
 
