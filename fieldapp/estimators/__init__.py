@@ -31,6 +31,7 @@ METHOD_NAMES = (
     "tagged-fraction",
     "petersen",
     "cwt-contribution",
+    "stock-mixture",
     "harvest-stock-composition",
     "ssart",
 )

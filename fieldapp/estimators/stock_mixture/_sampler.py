@@ -26,7 +26,7 @@ class Chains:
         cells = homes + collections * np.arange(chains)[:, None]
         counts = np.bincount(cells.ravel(), minlength=chains * collections).reshape(chains, collections)
         gammas = self._rng.standard_gamma(counts + 1 / collections)
-        self._shares = gammas / gammas.sum(axis=1, keepdims=True)
+        self._shares = np.asarray(gammas / gammas.sum(axis=1, keepdims=True), np.float64)
         return self._shares
 
     def memberships(self) -> NDArray[np.float64]:
