@@ -75,7 +75,8 @@ def parse_whole(text: str) -> int:
 
 
 def parse_yes_no(text: str) -> bool:
-    word = text.lower()
+    # pandas writes a column of ones and noughts with points, if it has a blank.
+    word = {"1.0": "1", "0.0": "0"}.get(text, text.lower())
     if word not in _TRUE | _FALSE:
         raise ValueError("is not yes or no (true or false)")
     return word in _TRUE

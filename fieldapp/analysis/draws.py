@@ -3,8 +3,10 @@
 import io
 from importlib.metadata import version
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fieldapp.estimators import Result
 from fieldapp.estimators._bayes.extra import HOW_TO_ADD
@@ -24,9 +26,9 @@ def draws_file(result: Result) -> bytes:
     import h5py
 
     if not (posterior := result.posterior):
-        raise Refusal("A kept run holds its seed, and not its draws. Use --repeat to draw them again.")
+        raise Refusal("This result has no draws.")
     chains, draws = posterior.variables[0].draws.shape[:2]
-    groups = {
+    groups: dict[str, dict[str, tuple[tuple[str, ...], NDArray[Any]]]] = {
         "posterior": {f"{one.quantity}_by_{'_'.join(one.keys)}": (one.keys, one.draws) for one in posterior.variables},
         "sample_stats": {name: ((), values) for name, values in posterior.sampler.items()},
     }

@@ -36,9 +36,9 @@ class Run:
     """The runs whose results went into this one."""
 
     def all_notes(self) -> list[str]:
-        """Its own notes, and then those of every run that fed it."""
+        """Any failure to converge, its own notes, and then those of every run that fed it."""
         feeding = [f"{run.method.name}, {run.year}: {note}" for run in self._feeding() for note in run.result.notes]
-        return list(dict.fromkeys([*self.result.notes, *feeding]))
+        return sorted(dict.fromkeys([*self.result.notes, *feeding]), key=lambda note: NOT_CONVERGED not in note)
 
     def _feeding(self) -> list["Run"]:
         return [run for source in self.sources for run in (source, *source._feeding())]
@@ -109,13 +109,12 @@ class Assessment:
             # What was left out is often the cause.
             lines = [f"No {method.name} estimate for {season.year}. {refusal}", *season.advice, *season.omissions()]
             raise Refusal("\n".join(lines)) from None
-        warnings = [note for note in result.notes[:1] if note.startswith(NOT_CONVERGED)]
         part = next((f", {getattr(chosen, key)} {key}" for key in ("run", "source") if getattr(chosen, key, None)), "")
         return Run(
             method,
             inputs,
             settings,
-            replace(result, notes=[*warnings, *season.account(), *result.notes[len(warnings) :]]),
+            replace(result, notes=season.account() + result.notes),
             season.year,
             f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}{part}",
             chosen.model_dump(mode="json", exclude_none=True),
@@ -138,5 +137,5 @@ def estimate_from_store(
         if year is not None:
             return assessment.run(method_name, year, overrides)
         run = assessment.run(method_name, assessment.latest_season(method_name, overrides or {}), overrides)
-    run.result.notes.append(f"This is {run.year}, the latest season that has {find_gatherer(method_name).needs}.")
+    run.result.notes.insert(0, f"This is {run.year}, the latest season that has {find_gatherer(method_name).needs}.")
     return run

@@ -1,13 +1,14 @@
 """`fieldapp estimate`, `report` and `runs`: estimates, the season's report, and the runs that a store keeps."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fieldapp.cli.shared import FILE, on_store, output, tell, user_name, user_option, write_bytes
-from fieldapp.estimators import METHOD_NAMES, Result, find_method
+from fieldapp.cli.shared import FILE, on_store, output, shown_progress, tell, user_name, user_option, write_bytes
+from fieldapp.estimators import METHOD_NAMES, Method, find_method
 from forms.errors import Refusal
 from forms.tables import write_csv
 from sync.store import Store
@@ -22,6 +23,9 @@ _server_option = click.option("--on-server", is_flag=True, help="Have the server
 _out_option = click.option("--out", type=FILE, metavar="FILE", help="Write the result to this file.")
 _save_option = click.option(
     "--save-inputs", type=_FOLDER, metavar="FOLDER", help="Keep tables that give these figures."
+)
+_draws_option = click.option(
+    "--save-draws", type=FILE, metavar="FILE", help="Keep a sampled method's draws, for ArviZ."
 )
 
 
@@ -44,6 +48,7 @@ def _chosen_format(given: str | None, out: Path | None, *formats: str) -> str:
 @_approved_option
 @_server_option
 @_save_option
+@_draws_option
 @click.option("--example", type=_FOLDER, metavar="FOLDER", help="Only write a working input folder to start from.")
 @_format_option(*_RUN_FORMATS)
 @_out_option
@@ -58,6 +63,7 @@ def estimate(
     approved_only: bool,
     on_server: bool,
     save_inputs: Path | None,
+    save_draws: Path | None,
     example: Path | None,
     format_name: str | None,
     out: Path | None,
@@ -80,13 +86,13 @@ def estimate(
     from fieldapp.analysis.settings import parse_overrides
 
     overrides = parse_overrides(assignments)
+    _check_outputs(find_method(method_name), out, save_draws, on_server=on_server)
     if location is not None and folder is None:
         from fieldapp.analysis.asking import EstimateRequest, answer_estimate
 
         request = EstimateRequest(method=method_name, year=year, settings=overrides, approved_only=approved_only)
-        find_method(method_name)
-        with Store.open(location, user_name(user)) as store:
-            run = answer_estimate(store, request, on_server=on_server)
+        with Store.open(location, user_name(user)) as store, shown_progress() as progress:
+            run = answer_estimate(store, request, progress, on_server=on_server)
         told: list[str] = []
     elif folder is not None and location is None:
         if year is not None or approved_only or on_server:
@@ -94,7 +100,7 @@ def estimate(
         run, told = _from_folder(method_name, folder, overrides)
     else:
         raise Refusal("Give either a FOLDER of input tables or --store STORE, and not both.")
-    _give(run, _chosen_format(format_name, out, *_RUN_FORMATS), out, save_inputs, told)
+    _give(run, _chosen_format(format_name, out, *_RUN_FORMATS), out, save_inputs, save_draws, told)
 
 
 @click.command()
@@ -112,7 +118,9 @@ def report(
 
     chosen = _chosen_format(format_name, out, "html", "xlsx", "table")
     request = ReportRequest.model_validate({"year": year, "approved_only": approved_only, "format": chosen})
-    write_bytes(out, answer_report(store, request, on_server=on_server), chosen)
+    with shown_progress() as progress:
+        content = answer_report(store, request, progress, on_server=on_server)
+    write_bytes(out, content, chosen)
     if out:
         tell(f"Wrote {out}.")
 
@@ -123,6 +131,7 @@ def report(
 @click.option("--repeat", metavar="ID", help="Estimate again from this run's own inputs and settings.")
 @click.option("--compare", nargs=2, metavar="ID ID", help="Say what differs between two runs of one method.")
 @_save_option
+@_draws_option
 @_format_option(*_RUN_FORMATS)
 @_out_option
 def runs(
@@ -131,6 +140,7 @@ def runs(
     repeat: str | None,
     compare: tuple[str, str] | None,
     save_inputs: Path | None,
+    save_draws: Path | None,
     format_name: str | None,
     out: Path | None,
 ) -> None:
@@ -142,8 +152,14 @@ def runs(
         raise Refusal("Give only one of --show, --repeat and --compare.")
     if save_inputs and not id:
         raise Refusal("--save-inputs needs a run. Name one with --show.")
+    if save_draws and not repeat:
+        raise Refusal("A kept run holds its seed, and not its draws. Use --repeat with --save-draws.")
     if id:
-        _give(repeated(kept_run(store, id)) if repeat else kept_run(store, id), chosen, out, save_inputs, [])
+        run = kept_run(store, id)
+        _check_outputs(run.method, out, save_draws)
+        with shown_progress() as progress:
+            run = repeated(run, progress) if repeat else run
+        _give(run, chosen, out, save_inputs, save_draws, [])
     elif compare:
         from fieldapp.analysis.formats import report_file
         from fieldapp.analysis.reports.comparison import comparison
@@ -175,16 +191,36 @@ def _from_folder(method_name: str, folder: Path, overrides: dict[str, str]) -> t
     given = read_folder(method, folder, overrides)
     # Notes on the files come first, since they often explain a refusal.
     _tell(given.notes)
-    own = method.run(given.inputs, given.settings)
-    return Run(method, given.inputs, given.settings, Result(own.figures, given.notes + own.notes)), given.notes
+    with shown_progress() as progress:
+        own = method.run(given.inputs, given.settings, progress)
+    return Run(method, given.inputs, given.settings, replace(own, notes=given.notes + own.notes)), given.notes
 
 
-def _give(run: "Run", format_name: str, out: Path | None, save_inputs: Path | None, told: list[str]) -> None:
+def _check_outputs(method: Method[Any, Any], out: Path | None, draws: Path | None, *, on_server: bool = False) -> None:
+    """Before a long run, not after it."""
+    if draws and (on_server or not method.is_sampled):
+        raise Refusal("--save-draws is for a sampled method, such as ssart, that runs on this computer.")
+    if draws:
+        from fieldapp.analysis.draws import check_writer
+
+        check_writer()
+    for path in filter(None, (out, draws) if method.is_sampled else ()):
+        if not path.parent.is_dir():
+            raise Refusal(f"Cannot write {path}: there is no folder {path.parent}.")
+
+
+def _give(
+    run: "Run", format_name: str, out: Path | None, save_inputs: Path | None, save_draws: Path | None, told: list[str]
+) -> None:
     from fieldapp.analysis.folders import write_folder
     from fieldapp.analysis.formats import run_file
 
     if save_inputs:
         write_folder(run.method, save_inputs, run.inputs, run.settings)
+    if save_draws:
+        from fieldapp.analysis.draws import draws_file
+
+        write_bytes(save_draws, draws_file(run.result), "nc")
     write_bytes(out, run_file(run, format_name), format_name)
     _tell([note for note in run.all_notes() if note not in told])
 

@@ -15,6 +15,7 @@ from sync.files import exporting
 from sync.store import Store
 from sync.store.pin import unlock
 from sync.store.store import PinNeeded
+from sync.transport.outcome import Progress
 
 FILE = click.Path(path_type=Path, dir_okay=False)
 user_option = click.option("--user", metavar="NAME", help="Who is making changes. The login name by default.")
@@ -56,6 +57,30 @@ def tell(*lines: str) -> None:
     """Messages go to standard error, so that results can be piped."""
     for line in lines:
         click.echo(line, err=True)
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
+    """In a terminal, one line that is rewritten and then cleared. In a log, a line for each stage."""
+    is_terminal, stages, width = bool(sys.stderr and sys.stderr.isatty()), set(), 0
+
+    def rewrite(line: str) -> None:
+        nonlocal width
+        click.echo(f"\r{line:<{width}}\r", nl=False, err=True)
+        width = len(line)
+
+    def progress(stage: str, done: int, total: int) -> None:
+        if is_terminal:
+            rewrite(f"{stage}, {done:,} of {total:,}" if total else stage)
+        elif stage not in stages:
+            stages.add(stage)
+            tell(stage)
+
+    try:
+        yield progress
+    finally:
+        if width:
+            rewrite("")
 
 
 @contextmanager

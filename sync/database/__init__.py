@@ -140,6 +140,6 @@ def connect(location: str, *, create: bool = False) -> Database:
         from sync.database.postgres import PostgresDatabase
     except ImportError:
         raise StoreTrouble(
-            'PostgreSQL needs an extra. In the folder of fieldapp, run: pip install ".[postgres]"'
+            'PostgreSQL needs an extra that is not installed. To add it, run: pip install "fieldapp[postgres]"'
         ) from None
     return PostgresDatabase(location)

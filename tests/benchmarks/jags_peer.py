@@ -16,10 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldapp.analysis.folders import read_folder
+from fieldapp.estimators import ssart
 from fieldapp.estimators._bayes.genetics import alleles
 from fieldapp.estimators._bayes.posterior import Mixing
-from fieldapp.estimators.method import Method
-from fieldapp.estimators.ssart.inputs import Inputs, Settings
 
 MODEL = Path(__file__).with_name("ssart.jags")
 WARM_UP = 1000
@@ -42,7 +41,7 @@ def measure(folder, chains, iterations):
 
 def sample(folder, chains, iterations, warm_up=WARM_UP):
     """Each abundance's draws, by chain and draw, and the CPU seconds."""
-    read = read_folder(Method("ssart", "", Inputs, Settings, sample), Path(folder))
+    read = read_folder(ssart.METHOD, Path(folder))
     years, stocks = sorted({row.year for row in read.inputs.strata}), [row.stock for row in read.inputs.stocks]
     data = _data(read.inputs, read.settings, years, stocks)
     rng, numbers = np.random.default_rng(read.settings.seed), range(1, chains + 1)

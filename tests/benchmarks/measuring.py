@@ -34,15 +34,19 @@ class Figure(NamedTuple):
     limit: float | None
     unit: Unit = TIME
     baseline_unit: Unit | None = None
+    is_floor: bool = False
+    """Whether the ratio must reach the limit, and not stay under it."""
 
     @property
     def met(self):
-        return self.limit is None or self.amount / self.baseline <= self.limit
+        ratio = self.amount / self.baseline
+        return self.limit is None or (ratio >= self.limit if self.is_floor else ratio <= self.limit)
 
     def __str__(self):
         ratio = self.amount / self.baseline
         parts = f"{self.unit.text(self.amount)} / {(self.baseline_unit or self.unit).text(self.baseline)}"
-        verdict = "no limit" if self.limit is None else f"limit {self.limit:g}, {'met' if self.met else 'MISSED'}"
+        bound = "at least" if self.is_floor else "limit"
+        verdict = "no limit" if self.limit is None else f"{bound} {self.limit:g}, {'met' if self.met else 'MISSED'}"
         return f"{self.what}: {ratio:,.{2 if ratio < 100 else 0}f} ({parts}), {verdict}"
 
 

@@ -60,7 +60,11 @@ def _findings(run: Run) -> Iterator[str]:
         for weir, (count, fitted) in zip(run.inputs.weirs, _weirs(run), strict=True)
         if abs(math.log(count / fitted.estimate)) > _POOR_FIT * weir.cv
     ]
-    yield f"The model misses the weir count of {listed(misfits, 'and')}." if misfits else "It fits every weir count."
+    yield (
+        f"The model misses the weir count of {listed(misfits, 'and')}."
+        if misfits
+        else "The model fits every weir count."
+    )
     if not run.result.by("relative_catchability", "year", "stratum"):
         yield "With no sonar counts, nothing tests the assumption that the net's catchability is steady."
     elif not _unsteady_years(run):
@@ -73,21 +77,29 @@ def _by_stratum(figures: Sequence[Figure], key: str, title: str, axes: "Axes", *
         own = [figure for figure in figures if figure.group[key] == name]
         strata = [int(figure.group["stratum"]) for figure in own]
         (line,) = axes.plot(strata, [f.estimate for f in own], "o-", markersize=3, label=name.replace("_", " "))
-        axes.fill_between(strata, *zip(*map(limits, own), strict=True), color=line.get_color(), alpha=0.12, linewidth=0)
+        lower, upper = zip(*map(limits, own), strict=True)
+        axes.fill_between(strata, lower, upper, color=line.get_color(), alpha=0.12, linewidth=0)
     axes.set_xticks(sorted(map(int, values_of(figures, "stratum"))))
     axes.set(xlabel="Stratum", ylabel=title)
     number_axis(axes, shares=shares)
     key_beside(axes)
 
 
-def _against_observed(pairs: list[tuple[float, Figure]], key: str, axes: "Axes") -> None:
+def _against_observed(pairs: list[tuple[float, Figure]], key: str, names: list[str], axes: "Axes") -> None:
     from matplotlib.ticker import LogLocator
 
-    for name in values_of([fitted for _, fitted in pairs], key):
+    for name in sorted(values_of([fitted for _, fitted in pairs], key), key=names.index):
         seen, fits = zip(*(pair for pair in pairs if pair[1].group[key] == name), strict=True)
-        label = name.replace("_", " ")
+        label, color = name.replace("_", " "), f"C{names.index(name)}"
         axes.errorbar(
-            seen, [f.estimate for f in fits], error_bars(fits), fmt="o", markersize=3, linewidth=1, label=label
+            seen,
+            [f.estimate for f in fits],
+            error_bars(fits),
+            fmt="o",
+            color=color,
+            markersize=3,
+            linewidth=1,
+            label=label,
         )
     ends = [0.7 * min(seen for seen, _ in pairs), 1.4 * max(seen for seen, _ in pairs)]
     axes.plot(ends, ends, "--", color=QUIET, zorder=0)
@@ -105,9 +117,18 @@ def _plots(run: Run) -> Iterator[Plot]:
     totals = by("abundance", "year")
     year = totals[-1].group["year"]
     yield Plot("Abundance, with 95% intervals", lambda axes: bars(axes, values_of(totals, "year"), totals, "Fish"))
-    for within in ("run", "stock"):
-        draw = partial(side_by_side, figures=by("abundance", "year", within), along="year", within=within, title="Fish")
-        yield Plot(f"Abundance of each {within}, with 95% intervals", draw, wide=within == "stock")
+
+    def by_stock(axes: "Axes") -> None:
+        # The smallest stock is often a hundredth of the largest.
+        axes.set_yscale("log")
+        side_by_side(axes, by("abundance", "year", "stock"), "year", "stock", "Fish (log scale)")
+        axes.yaxis.set_minor_formatter("")
+
+    runs = by("abundance", "year", "run")
+    yield Plot(
+        "Abundance of each run, with 95% intervals", lambda axes: side_by_side(axes, runs, "year", "run", "Fish")
+    )
+    yield Plot("Abundance of each stock, with 95% intervals", by_stock, wide=True)
     timing, theta = (
         latest(by(quantity, "year", "stock", "stratum")) for quantity in ("run_timing", "stock_composition")
     )
@@ -116,8 +137,14 @@ def _plots(run: Run) -> Iterator[Plot]:
         partial(_by_stratum, timing, "stock", "Share of the stock", shares=True),
     )
     yield Plot(f"The make-up of each stratum in {year}", lambda axes: stacked_shares(axes, theta, "stratum"))
-    yield Plot("Weir counts, fitted against observed", partial(_against_observed, _weirs(run), "stock"))
-    yield Plot("Catch rates, fitted against observed", partial(_against_observed, _catch_rates(run), "year"))
+    yield Plot(
+        "Weir counts, fitted against observed",
+        partial(_against_observed, _weirs(run), "stock", values_of(timing, "stock")),
+    )
+    yield Plot(
+        "Catch rates, fitted against observed",
+        partial(_against_observed, _catch_rates(run), "year", values_of(totals, "year")),
+    )
     if ratios := by("relative_catchability", "year", "stratum"):
 
         def catchability(axes: "Axes") -> None:

@@ -69,7 +69,8 @@ def _plots(run: Run) -> Iterator[Plot]:
     result, released = run.result, {tag.fish_id: tag.release_time.date() for tag in run.inputs.tags}
 
     def date_of(figure: Figure) -> dt.date:
-        return released[figure.group["fish"]] + dt.timedelta(figure.estimate)
+        start: dt.date = released[figure.group["fish"]]
+        return start + dt.timedelta(figure.estimate)
 
     def fates(axes: "Axes") -> None:
         some = sorted((f for f in result.by("fish", "fate") if f.estimate), key=lambda figure: -figure.estimate)

@@ -77,7 +77,7 @@ class KeptRunsPage(DeskPage):
         def again(store: Store, progress: Progress) -> Drawn:
             from fieldapp.analysis.kept_runs import kept_run, repeated
 
-            return drawn_run(repeated(kept_run(store, id)))
+            return drawn_run(repeated(kept_run(store, id), progress))
 
         def show(shown: Drawn) -> None:
             self.view.display(shown)

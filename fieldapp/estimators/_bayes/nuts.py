@@ -28,7 +28,7 @@ _FIRST_DRAWS, _MOST_DRAWS = 800, 10_000
 _GOOD_R_HAT = 1.03
 _FIRST_STEP = 0.1
 # These halve the time to compile, and cost the sampler nothing.
-_QUICK_COMPILER = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 1}
+_QUICK_COMPILER: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 1}
 
 
 class Problem(NamedTuple):
@@ -161,7 +161,7 @@ class _Sampler:
     ) -> tuple[HMCState, DualAveragingAdaptationState, Mapping[str, Array], Mapping[str, Array]]:
         def model(z: Array) -> tuple[Array, Mapping[str, Array]]:
             linked = len(whitening.matrix)
-            return self._model(whitening.centre + jnp.append(whitening.matrix @ z[:linked], z[linked:]), arguments)
+            return self._model(jnp.append(whitening.matrix @ z[:linked], z[linked:]) + whitening.centre, arguments)
 
         step_size = jnp.exp(adaptation.log_step_size)
         state, info = nuts.build_kernel()(key, state, lambda z: model(z)[0], step_size, scales, _MOST_DOUBLINGS)

@@ -18,7 +18,7 @@ class Labels(list[_Label]):
     """The stocks, say, in the order of the table that lists them."""
 
     def __init__(self, noun: str, table: str, labels: Iterable[_Label]) -> None:
-        super().__init__(labels)
+        self.extend(labels)
         self._noun, self._table = noun, table
         if not self:
             raise Refusal(f"The {table} table has no rows.")

@@ -5,6 +5,7 @@ from jax import Array
 from jax.nn import log_sigmoid, softplus
 
 from fieldapp.estimators._bayes.densities import bounded_normal_prior, gamma_prior, genotypes, log_shares, normal
+from fieldapp.estimators._bayes.samples import Floats
 from fieldapp.estimators._bayes.timing import Directions, run_timing
 from fieldapp.estimators.harvest_stock_composition._data import AreaData, Data
 
@@ -39,14 +40,14 @@ def _size(x: Parameters) -> tuple[Array, Array]:
 
 
 def _curve(
-    x: Parameters, a: int, area: AreaData, groups: Array, as_published: bool
+    x: Parameters, a: int, area: AreaData, groups: Floats, as_published: bool
 ) -> tuple[Array, Array, Array, Array]:
     """An area's peaks, their steepness, the variance of the yearly peak about them, and the density of all three."""
     strata = area.log_harvest.shape[1]
     m, m_prior = bounded_normal_prior(x["peak"][a], area.timing_mean, area.timing_variance, 0, strata)
     tau1, tau1_prior = gamma_prior(x["tau1"][a], *area.spread)
     tau2, tau2_prior = gamma_prior(x["tau2"][a], *area.shift)
-    peak, prior = (groups @ m)[:, None], m_prior + tau1_prior + tau2_prior
+    peak, prior = jnp.dot(groups, m)[:, None], m_prior + tau1_prior + tau2_prior
     if as_published:
         # Every area shares each yearly peak, so it cannot be integrated out.
         return peak + x["shift"] / jnp.sqrt(tau2), tau1, jnp.zeros(()), prior + normal(x["shift"], 0, 1).sum()

@@ -35,7 +35,7 @@ def _against_sonar(inputs: Inputs) -> list[Figure]:
     """Each stratum's catch rate for each fish counted, over its year's geometric mean, and its trend in time."""
     sonar = {(row.year, row.stratum): row.count for row in inputs.sonar or () if row.count}
     gaps = {key: np.log(row.cpue / sonar[key]) for row in inputs.cpue if (key := (row.year, row.stratum)) in sonar}
-    figures = []
+    figures: list[Figure] = []
     for year in sorted({year for year, _ in gaps}):
         strata, own = np.array(sorted((stratum, gap) for (when, stratum), gap in gaps.items() if when == year)).T
         figures += (

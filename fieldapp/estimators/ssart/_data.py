@@ -1,10 +1,10 @@
 """The input tables as arrays, once nothing in them stands in the way of a fit."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from fieldapp.estimators._bayes.genetics import alleles
 from fieldapp.estimators._bayes.places import Labels, numbered_strata, stratum_of
@@ -59,7 +59,7 @@ def prepared(inputs: Inputs) -> tuple[Axes, Data, list[str]]:
     for row in inputs.sonar or ():
         years.place(row.year, "sonar"), strata.place(row.stratum, "sonar")
     refuse_repeats("sonar", "year and stratum", (f"{row.year} {row.stratum}" for row in inputs.sonar or ()))
-    data = Data(
+    parts: list[Any] = [
         *_groups(inputs.stocks, "timing_group", "timing_mean"),
         *_groups(inputs.stocks, "spread_group", "spread_shape", "spread_rate"),
         *_groups(inputs.stocks, "harvest_group"),
@@ -68,8 +68,8 @@ def prepared(inputs: Inputs) -> tuple[Axes, Data, list[str]]:
         *_weirs(inputs, axes, notes),
         _travel(inputs, axes),
         _samples(inputs, axes, notes),
-    )  # type: ignore[call-arg, arg-type]
-    return axes, data, notes
+    ]
+    return axes, Data(*parts), notes
 
 
 def _groups(stocks: Sequence[Stock], column: str, *priors: str) -> list[Floats]:
@@ -143,8 +143,8 @@ def _weirs(inputs: Inputs, axes: Axes, notes: list[str]) -> tuple[Floats, Floats
     return precision, log_count, np.eye(len(axes.stocks))[has_partial], is_partial, tags[:, has_partial]
 
 
-def _named(axes: Axes, chosen: NDArray[np.bool_]) -> str:
-    return listed([axes.stocks[place] for place in np.flatnonzero(chosen)], "and") if chosen.any() else ""
+def _named(axes: Axes, chosen: ArrayLike) -> str:
+    return listed([axes.stocks[place] for place in np.flatnonzero(chosen)], "and") if np.any(chosen) else ""
 
 
 def _travel(inputs: Inputs, axes: Axes) -> Floats:

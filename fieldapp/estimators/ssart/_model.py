@@ -82,7 +82,7 @@ def _timing(x: Parameters, data: Data, tuning: Tuning, kappa: float) -> tuple[Ar
     tau1, tau1_prior = gamma_prior(x["tau1"], data.spread_shape, data.spread_rate)
     tau2, tau2_prior = gamma_prior(x["tau2"], 16.5, 0.87)
     tau3, tau3_prior = gamma_prior(x["tau3"], 0.1, 0.1)
-    peak, steepness = (data.timing_groups @ m)[:, None], kappa * (data.spread_groups @ tau1)[:, None]
+    peak, steepness = jnp.dot(data.timing_groups, m)[:, None], kappa * jnp.dot(data.spread_groups, tau1)[:, None]
     log_pi, curves = run_timing(x["timing"], tuning.timing, peak, steepness, 1 / tau2, 1 / tau3)
     return log_pi, m_prior + tau1_prior + tau2_prior + tau3_prior + curves
 
@@ -107,4 +107,4 @@ def _share_above_weir(x: Parameters, data: Data) -> tuple[Array, Array]:
     given_tags = alpha + data.tags_above_and_below
     log_rho, _, density = standardised_beta_prior(x["rho"], given_tags[..., 0], given_tags[..., 1])
     density -= len(log_rho) * log_beta_function(alpha).sum()
-    return data.is_partial * (log_rho @ data.partial_stocks), rho0_prior + b_prior + density
+    return log_rho @ data.partial_stocks * data.is_partial, rho0_prior + b_prior + density

@@ -16,8 +16,7 @@ from forms.receivers.sources import COLUMNS
 from forms.tables import read_table, write_csv
 from sync.loads.detection_arrays import detection_arrays
 from sync.loads.detections import detections, import_detections
-from sync.store import bulk
-from sync.store import editing
+from sync.store import bulk, editing
 from sync.store.records import Records
 from tests.fieldapp.analysis.stores import corrupt, load, noted, study_with
 from tests.fieldapp.analysis.test_odd_records import ODD
