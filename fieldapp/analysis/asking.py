@@ -9,9 +9,9 @@ from pydantic import BaseModel, Field
 from fieldapp.analysis.kept_runs import unpacked, where_kept
 from fieldapp.analysis.runs import Run, estimate_from_store
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from sync.roles import Role
 from sync.store import Store
-from sync.transport.outcome import Progress, no_progress
 
 ESTIMATE_ROUTE, REPORT_ROUTE = "/v1/estimate", "/v1/report"
 _PATIENCE_SECONDS = 3600

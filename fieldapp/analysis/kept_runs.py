@@ -10,8 +10,8 @@ from pydantic import BaseModel, ValidationError
 
 from fieldapp.analysis.runs import Run
 from fieldapp.estimators import Figure, Result, find_method
-from fieldapp.estimators.method import Progress, no_progress
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.wording import quoted
 from sync.changes import device_time
 from sync.store import Store

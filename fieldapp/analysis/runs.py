@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 from fieldapp.analysis.gathering import Gatherer, SeasonRecords, find_gatherer
 from fieldapp.estimators import Method, Result
 from fieldapp.estimators._bayes.posterior import NOT_CONVERGED
-from fieldapp.estimators.method import Progress, no_progress
 from forms.errors import Refusal
+from forms.progress import Cancelled, Progress, no_progress
 from forms.wording import listed
 from sync.store import Store
 from sync.store.held_records import HeldRecords
-from sync.transport.outcome import Cancelled
 
 _YEARS = range(1900, 2200)
 _T = TypeVar("_T")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import click
 
-from sync.transport.outcome import Progress, no_progress
+from forms.progress import Progress, no_progress
 
 _WIDTH = 30
 

@@ -11,11 +11,11 @@ from typing import Any, TextIO
 import click
 
 from forms.errors import Refusal
+from forms.progress import Progress
 from sync.files import exporting
 from sync.store import Store
 from sync.store.pin import unlock
 from sync.store.store import PinNeeded
-from sync.transport.outcome import Progress
 
 FILE = click.Path(path_type=Path, dir_okay=False)
 user_option = click.option("--user", metavar="NAME", help="Who is making changes. The login name by default.")

@@ -10,10 +10,10 @@ from fieldapp.desktop.devices.sounds import Sound, Speaker
 from fieldapp.desktop.keeper import Keeper
 from fieldapp.desktop.shift import Shift
 from fieldapp.desktop.tasks import Task, Tasks
+from forms.progress import Progress
 from forms.study import Study
 from sync.store import Store, delivery
 from sync.store.records import Records
-from sync.transport.outcome import Progress
 
 if TYPE_CHECKING:
     from fieldapp.central.server import Server

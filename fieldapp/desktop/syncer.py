@@ -10,8 +10,9 @@ from fieldapp.desktop.session import Session
 from fieldapp.desktop.tasks import Task
 from fieldapp.desktop.widgets.basics import Tone
 from forms.errors import Refusal
+from forms.progress import Progress
 from sync.store import Store
-from sync.transport.outcome import Outcome, Progress
+from sync.transport.outcome import Outcome
 
 _USUAL_SECONDS = 300
 _FIRST_RETRY_SECONDS = 20

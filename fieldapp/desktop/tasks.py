@@ -9,8 +9,8 @@ from shiboken6 import isValid
 
 from fieldapp.support_log import report_bug
 from forms.errors import Refusal
+from forms.progress import Cancelled, Progress
 from sync.files import reason_of
-from sync.transport.outcome import Cancelled, Progress
 
 _Result = TypeVar("_Result")
 

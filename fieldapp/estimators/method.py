@@ -8,17 +8,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from fieldapp.estimators.result import Result
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 
 Label = Annotated[str, Field(min_length=1)]
 Tally = Annotated[int, Field(ge=0)]
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
-Progress = Callable[[str, int, int], None]
-"""Told the stage, how much of it is done, and its size. Whatever it raises stops the work."""
-
-
-def no_progress(stage: str, done: int, total: int) -> None:
-    pass
 
 
 class NoBlanks:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.receivers.downloads import ReceiverOptions
 from forms.receivers.files import detection_source
 from forms.tables import column_key, read_table
@@ -11,7 +12,6 @@ from forms.values import DateOrder
 from sync.loads.detections import Loaded, import_detections
 from sync.store import Store, bulk
 from sync.store.data_maps import import_detection_map, is_data_map
-from sync.transport.outcome import Progress, no_progress
 
 
 def import_detection_file(

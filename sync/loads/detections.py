@@ -10,6 +10,7 @@ from itertools import chain, compress, islice
 from typing import Any
 
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.receivers.sources import COLUMNS, Source, source_of
 from forms.tables import Table
 from forms.values import DateOrder
@@ -17,7 +18,6 @@ from forms.wording import counted, listed, quoted
 from sync.loads.detection_overlaps import Overlaps, pieces_of
 from sync.loads.detection_values import Columns, Parser
 from sync.store import Store, bulk
-from sync.transport.outcome import Progress, no_progress
 
 KIND = "station_detection"
 UNREADABLE = "unreadable_detection"

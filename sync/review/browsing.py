@@ -10,11 +10,11 @@ from forms.errors import Refusal
 from forms.fields import Reading, as_text
 from forms.form import Form
 from forms.lookup import Stored
+from forms.progress import Progress, no_progress
 from forms.summaries import shown
 from forms.wording import did_you_mean, listed, quoted
 from sync.store import Store
 from sync.store.records import Records
-from sync.transport.outcome import Progress, no_progress
 
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "<=": operator.le,

@@ -8,12 +8,12 @@ from forms.errors import Refusal
 from forms.fields import as_text
 from forms.lookup import Stored
 from forms.problems import Problem
+from forms.progress import Cancelled, Progress, no_progress
 from sync.changes import ACCEPTED, VOID, Change
 from sync.merge import Merged
 from sync.store import Store, editing
 from sync.store.history import ancestors
 from sync.store.records import Records
-from sync.transport.outcome import Cancelled, Progress, no_progress
 
 
 def correct_many(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from forms.errors import Refusal
+from forms.progress import Cancelled, Progress, no_progress
 from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of
@@ -20,7 +21,7 @@ from sync.store.ledger import Entry, ledger
 from sync.store.records import current_values, date_of
 from sync.transport.bundle import is_bundle, pieces_of
 from sync.transport.folder import files_in, sync_folder
-from sync.transport.outcome import Cancelled, Intake, Outcome, Progress, no_progress
+from sync.transport.outcome import Intake, Outcome
 from sync.verdicts import Verdict
 
 

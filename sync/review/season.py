@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from forms.progress import Progress, no_progress
 from sync.store import Store
 from sync.store.flags import Flag, Kind, record_flags
 from sync.store.records import date_of
-from sync.transport.outcome import Progress, no_progress
 
 
 def season_flags(

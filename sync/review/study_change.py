@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from forms.catalogue import checked_study
+from forms.progress import Progress, no_progress
 from forms.study import Study
 from forms.wording import counted
 from sync.office import STUDY_RECORD
@@ -16,7 +17,6 @@ from sync.roles import STUDY
 from sync.store import Store, governing
 from sync.store.flags import Flag
 from sync.store.records import Records, date_of
-from sync.transport.outcome import Progress, no_progress
 
 
 class Difference(NamedTuple):

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 from forms.data_maps.layouts import map_of
 from forms.data_maps.reading import MOST_PROBLEMS, data_map_rows, read_data_map, refusal
 from forms.data_maps.writing import LineWriter
+from forms.progress import Progress, no_progress
 from forms.receivers.sources import PIECE_ROWS, Piece, Source
 from forms.tables import Table
 from forms.text_files import read_text
@@ -21,7 +22,6 @@ from sync.store.exporting import export_rows
 from sync.store.importing import OFFICE_CREW, Imported, import_table
 from sync.store.imports import new_import_id
 from sync.store.store import Store
-from sync.transport.outcome import Progress, no_progress
 
 FORMAT = "datamap"
 _Values = Mapping[str, Any]

@@ -6,6 +6,7 @@ from pathlib import Path
 from forms.errors import Refusal
 from forms.mappings import Mapping, apply_mapping
 from forms.mappings.checking import column_problems, forms_of
+from forms.progress import Progress, no_progress
 from forms.tables import Table, column_key, read_table
 from forms.values import DateOrder
 from forms.wording import counted, listed, quoted
@@ -13,7 +14,6 @@ from sync.store.data_maps import import_data_map, is_data_map
 from sync.store.importing import Imported, ImportRefused, RowProblem, import_table
 from sync.store.imports import new_import_id
 from sync.store.store import Store
-from sync.transport.outcome import Progress, no_progress
 
 FORMATS = ("table", "datamap")
 

@@ -10,6 +10,7 @@ from forms.fields import Date, Number, Text, as_text
 from forms.form import Form
 from forms.mappings import MappedRow
 from forms.problems import Problem, Severity, error
+from forms.progress import Progress, no_progress
 from forms.spellings import plainly, rival_spellings
 from forms.tables import Row, Table
 from forms.values import DateOrder, date_order_of
@@ -22,7 +23,6 @@ from sync.store.imports import import_reason, is_imported, is_undone, new_import
 from sync.store.previewing import identity_id, parent_named
 from sync.store.records import Records, current_values, date_of
 from sync.store.store import Store
-from sync.transport.outcome import Progress, no_progress
 
 OFFICE_CREW = "office"
 _ROWS_A_PIECE = 5_000

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, open_batch
 from sync.files import reason_of, replacing
 from sync.receipts import ForeignReceipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
+from sync.transport.outcome import Intake, Outcome, sound_copy
 from sync.transport.protocol import framed
 
 BUNDLE_FORMAT = 1

@@ -6,13 +6,14 @@ from contextlib import closing
 from typing import TypeVar
 
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from sync.batches import BadBatch, open_batch
 from sync.receipts import open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
 from sync.transport.holdings import Branch, Children, children_of, differences
 from sync.transport.link import Link
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
+from sync.transport.outcome import Intake, Outcome, sound_copy
 from sync.transport.protocol import (
     MOST_ITEMS,
     PIECE_BYTES,

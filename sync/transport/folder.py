@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of, write_whole
 from sync.receipts import LARGEST_RECEIPT, Receipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, Progress, no_progress, sound_copy
+from sync.transport.outcome import Intake, Outcome, sound_copy
 
 _SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found")
 

@@ -1,9 +1,7 @@
 """What a sync did, and the taking in of batches that every transport shares."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from forms.errors import Refusal
 from forms.wording import counted
 from sync.batches import Batch, batch_id
 from sync.changes import device_time
@@ -11,19 +9,8 @@ from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
 from sync.verdicts import Bench, Heading, Verdict
 
-Progress = Callable[[str, int, int], None]
-"""Told the stage, how much of it is done, and its size. It may raise `Cancelled`."""
-
 _CHANGES_A_COMMIT = 4_000
 _TEXT_A_COMMIT = 8_000_000
-
-
-class Cancelled(Refusal):
-    """A person stopped the work. What was finished stays, and nothing is half done."""
-
-
-def no_progress(stage: str, done: int, total: int) -> None:
-    pass
 
 
 @dataclass

@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from forms.errors import Refusal
+from forms.progress import Cancelled
 from sync import enrolment
 from sync.store import governing, log
 from sync.store.delivery import carried, undelivered
@@ -14,7 +15,6 @@ from sync.transport import client
 from sync.transport.client import sync_server
 from sync.transport.folder import sync_folder
 from sync.transport.link import LinkTrouble
-from sync.transport.outcome import Cancelled
 from tests.project import FISH, live
 
 FORM = "harvest_sample"

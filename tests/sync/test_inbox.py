@@ -3,11 +3,11 @@ import shutil
 import pytest
 
 from forms.errors import Refusal
+from forms.progress import Cancelled
 from sync.review import inbox
 from sync.store import editing, governing
 from sync.transport.bundle import write_bundle
 from sync.transport.folder import sync_folder
-from sync.transport.outcome import Cancelled
 from tests.project import FISH, Project, flagged, live
 
 FORM = "harvest_sample"

@@ -6,13 +6,13 @@ import pytest
 from forms.errors import Refusal
 from forms.mappings import read_mapping, simple_mapping, suggest
 from forms.mappings.units import converted
+from forms.progress import Cancelled
 from forms.tables import read_table
 from sync.store.checking import check
 from sync.store.editing import add, edit, void
 from sync.store.import_files import import_file
 from sync.store.importing import ImportRefused
 from sync.store.imports import corrected_records, past_imports, undo_import
-from sync.transport.outcome import Cancelled
 from tests.project import fieldapp, flagged, live
 
 FORM = "harvest_sample"

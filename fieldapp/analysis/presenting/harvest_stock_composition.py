@@ -12,7 +12,7 @@ def _findings(run: Run) -> Iterator[str]:
     total, size = run.result.by("harvest", "year")[-1], run.result.by("effective_sample_size", "year")[-1]
     largest = max(latest(run.result.by("stock_composition", "year", "stock")), key=lambda figure: figure.estimate)
     yield (
-        f"In {total.group['year']}, anglers took {total.estimate:,.0f} fish, and {largest.estimate:.0%} of them were of "
+        f"In {total.group['year']}, anglers took {total.estimate:,.0f} fish, and {largest.estimate:.0%} were of "
         f"the stock {largest.group['stock'].replace('_', ' ')}."
     )
     yield f"That year's shares are as precise as a random sample of {size.estimate:,.0f} fish of known stock would be."
@@ -35,7 +35,7 @@ def _plots(run: Run) -> Iterator[Plot]:
 
 PRESENTATION = Presentation(
     "Harvest by stock",
-    "A Bayesian model joins the genotypes of harvested fish to harvest estimates by area and time. Each stock's harvest "
+    "A Bayesian model joins the genotypes of harvested fish to harvest estimates by area and time. A stock's harvest "
     "follows a bell through the season, and years are alike, which fills in strata with few samples or none. Estimates "
     "are posterior means, and the baseline must hold every stock that anglers catch.",
     {

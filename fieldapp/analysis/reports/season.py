@@ -17,10 +17,10 @@ from fieldapp.analysis.reports.tag_map import tag_map
 from fieldapp.analysis.runs import Assessment, Run
 from fieldapp.estimators import METHOD_NAMES
 from forms.errors import Refusal
+from forms.progress import Cancelled, Progress, no_progress
 from forms.study import Study
 from forms.wording import listed
 from sync.store import Store
-from sync.transport.outcome import Cancelled, Progress, no_progress
 
 _FOR_EACH_RUN = ("projection", "run-reconstruction", "run-timing", "brood-table")
 _APPENDIX = "Feeding estimates"

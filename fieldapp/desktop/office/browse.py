@@ -16,13 +16,13 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
 from fieldapp.desktop.widgets.table import Table
 from forms.lookup import Stored
+from forms.progress import Progress
 from forms.wording import counted
 from sync.files import exporting
 from sync.review.browsing import matching
 from sync.store import Store
 from sync.store.export_formats import FORMAT_OF_SUFFIX, WRITERS, Extract
 from sync.store.exporting import export_columns, export_row
-from sync.transport.outcome import Progress
 
 MOST_SHOWN = 2000
 _ALL = "all"

@@ -17,6 +17,7 @@ from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.prompt import Prompt
 from fieldapp.desktop.widgets.table import Cell, Table
 from forms.errors import Refusal
+from forms.progress import Progress
 from forms.values import parse_whole
 from forms.wording import counted
 from sync import enrolment
@@ -25,7 +26,6 @@ from sync.store import Store, days, governing
 from sync.store.backup import back_up
 from sync.store.ledger import Standing, standings
 from sync.transport.addresses import is_loopback
-from sync.transport.outcome import Progress
 
 _REACH = {"127.0.0.1": "This computer", "0.0.0.0": "The network"}
 

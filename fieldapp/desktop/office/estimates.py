@@ -16,9 +16,9 @@ from fieldapp.desktop.widgets.inputs import TextInput
 from fieldapp.desktop.widgets.table import Table
 from fieldapp.estimators import METHOD_NAMES
 from forms.errors import Refusal
+from forms.progress import Progress
 from sync.files import write_export
 from sync.store import Store
-from sync.transport.outcome import Progress
 
 SEASON_REPORT = "season report"
 

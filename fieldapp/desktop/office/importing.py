@@ -20,6 +20,7 @@ from fieldapp.desktop.widgets.table import Table
 from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.mappings import Mapping, read_mapping
+from forms.progress import Progress
 from forms.tables import Table as FileTable
 from forms.tables import read_table
 from forms.wording import counted
@@ -29,7 +30,6 @@ from sync.store import Store
 from sync.store.import_files import import_file
 from sync.store.importing import Imported, ImportRefused, RowProblem
 from sync.store.records import Records
-from sync.transport.outcome import Progress
 
 _PREVIEWED = 200
 _DATE_ORDERS = {"told": "As the file shows", "mdy": "Month first", "dmy": "Day first"}

@@ -15,10 +15,10 @@ from fieldapp.desktop.tasks import while_open
 from fieldapp.desktop.widgets.basics import Button, Label, Message
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.table import Table
+from forms.progress import Progress
 from forms.wording import counted, listed
 from sync.review import inbox
 from sync.store import Store
-from sync.transport.outcome import Progress
 
 _EFFECTS = ("added", "changed", "voided")
 _PROBLEMS_SHOWN = 4

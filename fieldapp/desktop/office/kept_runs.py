@@ -9,8 +9,8 @@ from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.table import Table
+from forms.progress import Progress
 from sync.store import Store
-from sync.transport.outcome import Progress
 
 if TYPE_CHECKING:
     from fieldapp.analysis.kept_runs import KeptRun

@@ -11,10 +11,10 @@ from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.inputs import ChoiceInput
 from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.table import Table
+from forms.progress import Progress
 from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files, Finding
 from sync.store import Store, bulk
-from sync.transport.outcome import Progress
 
 
 class LoadsPage(DeskPage):

@@ -6,10 +6,10 @@ from fieldapp.desktop.widgets.basics import Button, Label
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.table import Table
+from forms.progress import Progress
 from forms.wording import counted
 from sync.store import Store
 from sync.store.imports import PastImport, past_imports, undo_import
-from sync.transport.outcome import Progress
 
 
 class PastImportsPage(DeskPage):

@@ -20,6 +20,7 @@ from fieldapp.desktop.widgets.inputs import ChoiceInput, TextInput
 from fieldapp.desktop.widgets.overlay import ask
 from fieldapp.desktop.widgets.page import MARGIN, KeypadPage, Page
 from fieldapp.support_log import data_folder
+from forms.progress import Progress
 from forms.values import parse_whole
 from forms.vial_register import Register
 from forms.wording import counted
@@ -27,7 +28,6 @@ from sync.files import replacing
 from sync.store import Store
 from sync.store.records import Records
 from sync.store.shipping import ship_vials
-from sync.transport.outcome import Progress
 
 _MOST_VIALS = 5000
 

@@ -7,8 +7,8 @@ import segno
 
 from fieldapp.desktop.printing.paper import Paper, pdf
 from forms.errors import Refusal
+from forms.progress import Progress, no_progress
 from forms.vial_register import label_text, read_label
-from sync.transport.outcome import Progress, no_progress
 
 _ACROSS, _DOWN = 5, 17
 _WIDTH, _HEIGHT = 32.5, 12.7

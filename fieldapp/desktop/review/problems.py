@@ -8,13 +8,13 @@ from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Message
 from fieldapp.desktop.widgets.flow import Row
 from fieldapp.desktop.widgets.table import Cell, Table
+from forms.progress import Progress
 from forms.wording import counted
 from sync.review.season import season_flags, undated_flags
 from sync.roles import Role
 from sync.store import Store
 from sync.store.flags import Flag, Kind, store_flags
 from sync.store.records import date_of
-from sync.transport.outcome import Progress
 
 
 def fill_with_flags(table: Table, session: Session, flags: list[Flag]) -> None:

@@ -9,8 +9,8 @@ from shiboken6 import isValid
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.tasks import Task
 from fieldapp.desktop.widgets.basics import Button, Message
+from forms.progress import Progress
 from sync.store import Store
-from sync.transport.outcome import Progress
 
 _Result = TypeVar("_Result")
 

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from fieldapp.estimators._bayes.posterior import ENOUGH_DRAWS, Draws, Mixing, SamplerSettings
 from fieldapp.estimators._bayes.samples import Floats
 from fieldapp.estimators._bayes.whitening import Whitening, whitened
-from fieldapp.estimators.method import Progress
+from forms.progress import Progress
 
 _WARM_UP = (25, 55, 30)
 _MOST_DOUBLINGS = 8

@@ -20,8 +20,9 @@ from fieldapp.estimators.harvest_stock_composition.inputs import (
     Stock,
     TimingPrior,
 )
-from fieldapp.estimators.method import Method, Progress, no_progress
+from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
+from forms.progress import Progress, no_progress
 
 __all__ = [
     "METHOD",

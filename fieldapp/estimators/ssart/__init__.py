@@ -11,7 +11,7 @@ import numpy as np
 from fieldapp.estimators._bayes.extra import load_sampler
 from fieldapp.estimators._bayes.genetics import Baseline, Genotype
 from fieldapp.estimators._bayes.posterior import Draws, Mixing, Posterior, Variable, diagnostics
-from fieldapp.estimators.method import Method, Progress, no_progress
+from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from fieldapp.estimators.ssart._checks_of_fit import checks_of_fit
 from fieldapp.estimators.ssart._data import prepared
@@ -29,6 +29,7 @@ from fieldapp.estimators.ssart.inputs import (
     Weir,
     WeirTags,
 )
+from forms.progress import Progress, no_progress
 
 __all__ = [
     "METHOD",

@@ -98,7 +98,7 @@ def _catch_rates(x: Parameters, log_passage: Array, data: Data) -> tuple[Array, 
 
 
 def _share_above_weir(x: Parameters, data: Data) -> tuple[Array, Array]:
-    """ρ ~ Beta(ρ0 / b², (1 - ρ0) / b²) for a partial weir, with binomial tags. It is 1 for any other."""
+    """rho ~ Beta(rho0 / b², (1 - rho0) / b²) for a partial weir, with binomial tags, and otherwise 1."""
     if not len(data.partial_stocks):
         return jnp.zeros_like(data.is_partial), jnp.zeros(())
     log_above, log_below, rho0_prior = beta_prior(x["rho0"], 0.5, 0.5)

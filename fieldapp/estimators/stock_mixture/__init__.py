@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldapp.estimators._bayes.posterior import ENOUGH_DRAWS, MOST_R_HAT, Mixing, Posterior, Variable, diagnostics
-from fieldapp.estimators.method import Method, Progress, no_progress
+from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from fieldapp.estimators.stock_mixture._checks import doubtful_fish, shared_loci, stocks_of_collections
 from fieldapp.estimators.stock_mixture._sampler import Chains
 from fieldapp.estimators.stock_mixture.inputs import BaselineFish, Inputs, MixtureFish, Settings
 from fieldapp.estimators.stock_mixture.likelihood import log_likelihoods
+from forms.progress import Progress, no_progress
 
 __all__ = ["LEAST_SHARE", "METHOD", "BaselineFish", "Inputs", "MixtureFish", "Settings", "estimate"]
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldapp.estimators.method import Progress, no_progress
 from fieldapp.estimators.stock_mixture.inputs import Inputs
+from forms.progress import Progress, no_progress
 
 
 def log_likelihoods(
