@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fieldapp.estimators import Result
-from fieldapp.estimators._bayes.extra import HOW_TO_ADD
 from forms.errors import Refusal
+from forms.extras import missing_extra
 
 DRAWS_FORMAT_VERSION = 1
 
 
 def check_writer() -> None:
     if not find_spec("h5netcdf"):
-        raise Refusal(f"Saving draws needs an extra that is not installed. {HOW_TO_ADD}")
+        raise Refusal(missing_extra("Saving draws", "bayes"))
 
 
 def draws_file(result: Result) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from forms.errors import Refusal
+from forms.extras import missing_extra
 
 Row = tuple[Any, ...]
 _IDS_A_QUERY = 500
@@ -139,7 +140,5 @@ def connect(location: str, *, create: bool = False) -> Database:
     try:
         from sync.database.postgres import PostgresDatabase
     except ImportError:
-        raise StoreTrouble(
-            'PostgreSQL needs an extra that is not installed. To add it, run: pip install "fieldapp[postgres]"'
-        ) from None
+        raise StoreTrouble(missing_extra("PostgreSQL", "postgres")) from None
     return PostgresDatabase(location)

@@ -5,13 +5,12 @@ import sys
 from importlib.util import find_spec
 
 from forms.errors import Refusal
-
-HOW_TO_ADD = 'To add it, run: pip install "fieldapp[bayes]"'
+from forms.extras import missing_extra
 
 
 def load_sampler(method: str) -> None:
     if not all(map(find_spec, ("jax", "blackjax", "threadpoolctl"))):
-        raise Refusal(f"{method} needs an extra that is not installed. {HOW_TO_ADD}")
+        raise Refusal(missing_extra(method, "bayes"))
     if "jax" in sys.modules:
         return
     # Each chain has a thread of its own, and JAX's helper threads would only get in their way.
