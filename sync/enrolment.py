@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from forms.catalogue import checked_study
 from forms.errors import Refusal
 from forms.study import read_study_text
+from forms.study_checks import checked_study
 from forms.wording import quoted
 from sync.batches import BadBatch, open_batch
 from sync.changes import new_change

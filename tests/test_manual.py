@@ -14,9 +14,10 @@ from fieldapp.central.estimating import for_the_office
 from fieldapp.central.routes import public, signed
 from fieldapp.cli import cli
 from fieldapp.estimators import METHOD_NAMES, find_method
-from forms.catalogue import checked_study, published_catalogue
+from forms.catalogue import published_catalogue
 from forms.programmes.samples import SampledFish
 from forms.study import Study, read_study_text
+from forms.study_checks import checked_study
 from sync.changes import read_change
 from sync.store.flags import Kind
 from tests.fieldapp.analysis.test_report import REFERENCE, run_of

@@ -11,7 +11,7 @@ from forms.errors import Refusal
 from forms.progress import Cancelled, Progress, no_progress
 from forms.wording import listed
 from sync.store import Store
-from sync.store.held_records import HeldRecords
+from sync.store.cached_records import CachedRecords
 
 _YEARS = range(1900, 2200)
 _T = TypeVar("_T")
@@ -48,7 +48,7 @@ class Assessment:
 
     def __init__(self, store: Store, approved_only: bool = False, progress: Progress = no_progress) -> None:
         self.store, self.approved_only, self.progress = store, approved_only, progress
-        self.records = HeldRecords(store)
+        self.records = CachedRecords(store)
         self._known: dict[Hashable, Any] = {}
 
     def remembered(self, key: Hashable, work: Callable[[], _T]) -> _T:

@@ -19,7 +19,7 @@ from sync.loads.detection_files import import_detection_file
 from sync.loads.detections import KIND
 from sync.store import Store
 from sync.store.import_files import FORMATS, import_file
-from sync.store.imports import PastImport, corrected_records, past_imports, undo_import
+from sync.store.past_imports import PastImport, corrected_records, past_imports, undo_import
 
 
 @click.command("import")

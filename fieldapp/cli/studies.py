@@ -6,10 +6,11 @@ import click
 
 from fieldapp.cli.governing import reason_option
 from fieldapp.cli.shared import FILE, on_store, output, tell
-from forms.catalogue import Catalogue, checked_study
+from forms.catalogue import Catalogue
 from forms.errors import Refusal
 from forms.study import built_in_studies, read_study_text
 from forms.study.files import template_text
+from forms.study_checks import checked_study
 from forms.study_outline import cautions, outline
 from forms.wording import listed
 from sync.store import Store, governing

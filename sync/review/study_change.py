@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from forms.catalogue import checked_study
 from forms.progress import Progress, no_progress
 from forms.study import Study
+from forms.study_checks import checked_study
 from forms.wording import counted
 from sync.office import STUDY_RECORD
 from sync.review.rehearsal import newly_raised, rehearsal

@@ -20,7 +20,7 @@ from forms.wording import counted, listed
 from sync.loads.detections import KIND, Loaded, detections, import_detections
 from sync.store.exporting import export_rows
 from sync.store.importing import OFFICE_CREW, Imported, import_table
-from sync.store.imports import new_import_id
+from sync.store.past_imports import new_import_id
 from sync.store.store import Store
 
 FORMAT = "datamap"

@@ -13,10 +13,7 @@ from sync.changes import ACCEPTED, CONFIRMED, NOTE, VOID, new_change, new_record
 from sync.merge import Merged
 from sync.roles import Role
 from sync.store import log
-from sync.store.previewing import identity_id as identity_id
-from sync.store.previewing import moves_to_another_parent
-from sync.store.previewing import parent_named as parent_named
-from sync.store.previewing import preview as preview
+from sync.store.previewing import identity_id, moves_to_another_parent, preview
 from sync.store.records import Records, current_values, date_of, full_id
 from sync.store.store import Store
 

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping
 from sync.changes import CONFIRMED, new_change, new_record_id
 from sync.merge import Merged
 from sync.store import log
-from sync.store.editing import Invalid, mark_name, open_chain, preview, restore, stored_fields
+from sync.store.editing import Invalid, mark_name, open_chain, restore, stored_fields
+from sync.store.previewing import preview
 from sync.store.records import Records, current_values
 from sync.store.store import Store
 

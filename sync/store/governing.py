@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from forms.catalogue import checked_study
 from forms.errors import Refusal
 from forms.study import read_study_text
+from forms.study_checks import checked_study
 from forms.wording import listed, quoted
 from sync.changes import new_change
 from sync.office import STUDY_RECORD, Device

@@ -12,7 +12,7 @@ from forms.values import DateOrder
 from forms.wording import counted, listed, quoted
 from sync.store.data_maps import import_data_map, is_data_map
 from sync.store.importing import Imported, ImportRefused, RowProblem, import_table
-from sync.store.imports import new_import_id
+from sync.store.past_imports import new_import_id
 from sync.store.store import Store
 
 FORMATS = ("table", "datamap")

@@ -19,7 +19,7 @@ from sync.changes import RECORD_ID, VOID, Change, derived_record_id, new_change
 from sync.merge import Merged, merge
 from sync.store import log
 from sync.store.editing import open_chain, stored_fields
-from sync.store.imports import import_reason, is_imported, is_undone, new_import_id
+from sync.store.past_imports import import_reason, is_imported, is_undone, new_import_id
 from sync.store.previewing import identity_id, parent_named
 from sync.store.records import Records, current_values, date_of
 from sync.store.store import Store

@@ -7,7 +7,8 @@ import pytest
 from forms.programmes.wire_tags import head_numbers
 from forms.suggestions import next_values, radio_advice
 from forms.summaries import day_totals, summary
-from sync.store.editing import add, preview
+from sync.store.editing import add
+from sync.store.previewing import preview
 from sync.store.records import Records
 from tests.project import CATCH, DRIFT
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from sync.store.editing import add, preview, void
+from sync.store.editing import add, void
+from sync.store.previewing import preview
 from sync.store.records import Records
 from tests.project import CATCH, DRIFT, FISH
 

@@ -2,9 +2,10 @@ import datetime as dt
 
 import pytest
 
-from forms.catalogue import Catalogue, checked_study
+from forms.catalogue import Catalogue
 from forms.errors import Refusal
 from forms.study import built_in_studies, parse_study, read_study_text
+from forms.study_checks import checked_study
 from tests.project import FISH
 
 KENAI = read_study_text("kenai-chinook")

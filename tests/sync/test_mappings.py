@@ -12,7 +12,7 @@ from sync.store.checking import check
 from sync.store.editing import add, edit, void
 from sync.store.import_files import import_file
 from sync.store.importing import ImportRefused
-from sync.store.imports import corrected_records, past_imports, undo_import
+from sync.store.past_imports import corrected_records, past_imports, undo_import
 from tests.project import fieldapp, flagged, live
 
 FORM = "harvest_sample"

@@ -8,7 +8,7 @@ from fieldapp.demo.simulation.chance import Chance
 from fieldapp.demo.simulation.river import Fish, River
 from forms.catalogue import Catalogue
 from sync.changes import derived_record_id
-from sync.store.editing import identity_id
+from sync.store.previewing import identity_id
 
 LABEL = "Simulated"
 _UNREADABLE_SCALES = {"R": 0.07, "I": 0.01, "D": 0.02, None: 0.9}

@@ -22,6 +22,7 @@ from forms.suggestions import next_values
 from forms.summaries import shown
 from sync.changes import CONFIRMED
 from sync.store import editing
+from sync.store.previewing import preview
 
 TYPING_PAUSE_MS = 700
 
@@ -160,7 +161,7 @@ class LiveForm(EntryFrame):
         if self.form.parent and draft.original and not draft.differences().keys() & set(self.form.parent.inherited):
             record = self.session.records.get(self.form.name, draft.record)
             typed[self.form.parent.link] = record[self.form.parent.link] if record else ""
-        result = editing.preview(self.session.records, self.form.name, typed, draft.record if draft.original else None)
+        result = preview(self.session.records, self.form.name, typed, draft.record if draft.original else None)
         problems = [problem for problem in self.problems(result) if not self._is_settled(problem)]
 
         visible = [p for p in problems if self._insisting or self.correcting or not self._only_unfinished(p)]

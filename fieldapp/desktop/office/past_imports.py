@@ -9,7 +9,7 @@ from fieldapp.desktop.widgets.table import Table
 from forms.progress import Progress
 from forms.wording import counted
 from sync.store import Store
-from sync.store.imports import PastImport, past_imports, undo_import
+from sync.store.past_imports import PastImport, past_imports, undo_import
 
 
 class PastImportsPage(DeskPage):

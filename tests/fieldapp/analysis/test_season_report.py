@@ -6,9 +6,9 @@ import pytest
 
 from fieldapp.analysis.formats import report_file
 from fieldapp.analysis.reports.season import season_report
-from forms.catalogue import checked_study
 from forms.errors import Refusal
 from forms.study import read_study_text
+from forms.study_checks import checked_study
 from tests.fieldapp.analysis.stores import load, study_with
 from tests.project import Project
 

@@ -18,9 +18,10 @@ from fieldapp.analysis.runs import Assessment, estimate_from_store
 from fieldapp.demo.simulation.stocks import simulate_stocks
 from fieldapp.demo.simulation.stocks_river import LOCI, RUN_DAYS, STRATUM_DAYS, date_of
 from fieldapp.estimators.method import Method
-from forms.catalogue import checked_study, published_catalogue
+from forms.catalogue import published_catalogue
 from forms.errors import Refusal
 from forms.study import read_study_text
+from forms.study_checks import checked_study
 from forms.study_outline import cautions
 from forms.tables import write_csv
 from sync.loads.kinds import LOADERS

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from forms.catalogue import MODELS, Catalogue, checked_study
+from forms.catalogue import MODELS, Catalogue
 from forms.study import read_study_text
 from forms.study.files import template_text
 from forms.study.schedule import draw_schedule
+from forms.study_checks import checked_study
 
 FISH = "date,crew,location,species,sex,length_mm,river_mile,girth_mm\n2024-06-04,AB,01,410,U,850,34.5,400\n"
 

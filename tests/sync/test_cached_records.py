@@ -5,8 +5,8 @@ import random
 import pytest
 
 from fieldapp.demo.simulation import plant_mistakes, simulate_season, write_entries
+from sync.store.cached_records import CachedRecords
 from sync.store.flags import record_flags
-from sync.store.held_records import HeldRecords
 from sync.store.records import Records
 
 ODD = [None, "", "NA", " 7 ", "female", "2025-06-31", "2024-06-04", -1, 0, 1, 12, 2**62, 0.5, True, ["a"]]
@@ -29,7 +29,7 @@ def test_a_spoiled_season_gets_the_same_flags_either_way(spoiled):
     records = Records(spoiled)
     flags = list(record_flags(spoiled))
     assert len(flags) > 200
-    assert list(record_flags(spoiled, records=HeldRecords(spoiled))) == flags
+    assert list(record_flags(spoiled, records=CachedRecords(spoiled))) == flags
     for name, form in spoiled.forms.items():
         for record in records.between(name):
             values = record.values | (record.other_fields or {})

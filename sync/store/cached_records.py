@@ -15,7 +15,7 @@ _QUERIES_BEFORE_AN_INDEX = 100
 _Key = tuple[Plain, ...]
 
 
-class HeldRecords(Records):
+class CachedRecords(Records):
     """It gives the answers of `Records`, but keeps what it reads in memory. Use it within one snapshot."""
 
     def __init__(self, store: Store) -> None:
