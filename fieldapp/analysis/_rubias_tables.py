@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fieldapp.analysis._rows import Findings
-from fieldapp.estimators.stock_mixture.inputs import BaselineFish, MixtureFish
+from fieldapp.estimators.stock_mixture import BaselineFish, MixtureFish
 from forms.errors import Refusal
 from forms.labs.genotypes import Fish
 from forms.labs.rubias import rubias_of

@@ -22,7 +22,7 @@ from fieldapp.analysis._rubias_tables import (
 from fieldapp.analysis.settings import read_settings_file, settings_for
 from fieldapp.estimators._bayes.genetics import Genotype
 from fieldapp.estimators.method import InputRow, Method, SettingsT, TablesT
-from fieldapp.estimators.stock_mixture.inputs import BaselineFish, MixtureFish
+from fieldapp.estimators.stock_mixture import BaselineFish, MixtureFish
 from forms.errors import Refusal
 from forms.tables import Table, read_table, write_csv
 from forms.values import AmbiguousDate, DateOrder, date_order_of, parse_date

@@ -1,7 +1,9 @@
 """Pure statistics on plain tables: no store, no screens, no files.
 
 Each method is a module named after it, with `Inputs`, `Settings`, `estimate(inputs, settings)` and a `METHOD` that
-declares them. It is imported only when asked for, so that starting the app does not load NumPy or SciPy.
+declares them. Those and the classes of its rows are its `__all__`. Any other name is internal, and may change.
+
+A method is imported only when asked for, so that starting the app does not load NumPy or SciPy.
 """
 
 from importlib import import_module

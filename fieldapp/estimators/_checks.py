@@ -19,6 +19,14 @@ def refuse_repeats(table: str, what: str, keys: Iterable[str]) -> None:
         raise Refusal(f"The {table} table has a repeated {what}: {listed(doubles, 'and')}. Keep one row for each.")
 
 
+def require_whole_goal(lower: float | None, upper: float | None) -> None:
+    """Raise `ValueError`, in words that can follow "The settings", unless the goal is a range or is not set."""
+    if (lower is None) != (upper is None):
+        raise ValueError("need both goal_lower and goal_upper, or neither")
+    if (lower or 0) > (upper or 0):
+        raise ValueError("have goal_lower above goal_upper")
+
+
 class Period(NamedTuple):
     """A named run of days, with both ends included."""
 

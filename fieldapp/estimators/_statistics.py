@@ -12,6 +12,11 @@ from fieldapp.estimators.result import Figure
 
 Array = NDArray[np.float64]
 
+Z_95 = 1.96
+"""The half-width of a normal 95% interval, in standard errors."""
+ALPHA = 0.05
+"""The level at which a note or a report calls a test significant."""
+
 
 class Estimate(NamedTuple):
     value: float
@@ -44,6 +49,12 @@ def goodman_product(x: Estimate, y: Estimate) -> Estimate:
     """The product of independent estimates, with the unbiased variance of Goodman (1960), or 0 if that is negative."""
     variance = x.value**2 * y.variance + y.value**2 * x.variance - x.variance * y.variance
     return Estimate(x.value * y.value, max(variance, 0.0))
+
+
+def chapman(marked: float, examined: float, recaptured: float) -> Estimate:
+    """Chapman's (1951) form of the Petersen estimator. Floats, since the product can overflow 64-bit integers."""
+    m, c, r = float(marked), float(examined), float(recaptured)
+    return Estimate((m + 1) * (c + 1) / (r + 1) - 1, (m + 1) * (c + 1) * (m - r) * (c - r) / ((r + 1) ** 2 * (r + 2)))
 
 
 def pearson_test(table: Sequence[Sequence[float]] | Array) -> ChiSquare | None:

@@ -8,12 +8,14 @@ from pydantic import Field, model_validator
 
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._nested_counts import require_nested
+from fieldapp.estimators._statistics import Z_95
 from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, Method, MethodSettings, Tally
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import counted, listed
 
-_Z = 1.96
+__all__ = ["METHOD", "Inputs", "Settings", "Stratum", "estimate"]
+
 _KEYS = ("fishery", "area", "period")
 _COUNTS = ("examined", "clipped", "heads", "tags_detected", "tags_decoded", "recoveries")
 
@@ -26,7 +28,7 @@ class Stratum(InputRow):
     period: Label | None
     harvest: Amount | None = Field(description="Fish of all stocks landed; blank for a sample of mixed origin")
     examined: Tally | None = Field(description="Fish looked at for a clip, the clipped ones included")
-    clipped: Tally | None
+    clipped: Tally | None = Field(description="Examined fish with no adipose fin")
     heads: Tally | None = Field(description="Heads that reached the laboratory")
     tags_detected: Tally | None = Field(description="Heads with a tag")
     tags_decoded: Tally | None = Field(description="Tags that were read")
@@ -116,7 +118,7 @@ def _totals(group: dict[str, str], parts: list[_Part], theta_cv2: float, as_publ
         return [left_over]
     squares = math.fsum(part.fish**2 for part in parts) if as_published else fish**2
     se = math.sqrt((1 - theta_cv2) * sampling_variance + theta_cv2 * squares)
-    lower, upper = max(fish - _Z * se, min(seen, fish)), fish + _Z * se
+    lower, upper = max(fish - Z_95 * se, min(seen, fish)), fish + Z_95 * se
     return [
         Figure("contribution", group, fish, se, lower, upper, detail),
         Figure("contribution_share", group, fish / harvest, se / harvest, lower / harvest, upper / harvest, detail),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from fieldapp.estimators._checks import Period, in_date_order, position_of, refuse_repeats
-from fieldapp.estimators._statistics import Array
+from fieldapp.estimators._statistics import Z_95, Array
 from fieldapp.estimators.method import InputRow, InputTables, Label, Method, MethodSettings, Tally
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
@@ -18,14 +18,12 @@ from forms.wording import counted, listed
 
 __all__ = ["METHOD", "Inputs", "NetSet", "Settings", "Stratum", "estimate"]
 
-_Z = 1.96
-
 
 class NetSet(InputRow):
     """One set, or drift, of the net. A set that caught nothing has a row too."""
 
     date: dt.date
-    crew: Label
+    crew: Label = Field(description="Each crew on each date is one crew-day")
     minutes: float = Field(gt=0, description="How long the net fished.")
     catch: Tally = Field(description="Fish caught, same-day recaptures included.")
     same_day_recaptures: Tally | None = Field(None, description="The part of the catch that was tagged that day.")
@@ -98,7 +96,7 @@ def _statistics(stratum: Period, sets: list[NetSet], settings: Settings) -> Iter
     def figure(quantity: str, value: float, se: float | None) -> Figure:
         if se is None:
             return Figure(quantity, group, value)
-        return Figure(quantity, group, value, se, max(value - _Z * se, 0.0), value + _Z * se)
+        return Figure(quantity, group, value, se, max(value - Z_95 * se, 0.0), value + Z_95 * se)
 
     def ratio(quantity: str, y: Array, x: Array) -> Figure:
         value = y.sum() / x.sum()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from fieldapp.estimators._checks import refuse_repeats
-from fieldapp.estimators._statistics import Estimate, independent_sum
+from fieldapp.estimators._statistics import Z_95, Estimate, independent_sum
 from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, Method, MethodSettings
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
@@ -15,7 +15,6 @@ from forms.wording import listed
 
 __all__ = ["METHOD", "Inputs", "LogbookHarvest", "Settings", "SurveyHarvest", "estimate"]
 
-_Z = 1.96
 _YearAndRun = tuple[int, str]
 
 
@@ -47,7 +46,7 @@ class Settings(MethodSettings):
     """There are none."""
 
 
-def estimate(inputs: Inputs, settings: Settings | None = None) -> Result:
+def estimate(inputs: Inputs, settings: Settings) -> Result:
     """The survey gives the total, and the logbooks, taken as a census, give the place (Reimer 2013)."""
     surveys = _surveys(inputs.survey)
     areas = list(dict.fromkeys(row.area for row in inputs.logbook))
@@ -102,7 +101,7 @@ def _survey_proportions(rows: list[SurveyHarvest], total: Estimate, group: dict[
 
 
 def _figure(quantity: str, group: dict[str, str], one: Estimate, most: float = math.inf) -> Figure:
-    reach = _Z * one.se
+    reach = Z_95 * one.se
     return Figure(quantity, group, one.value, one.se, max(one.value - reach, 0.0), min(one.value + reach, most))
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from fieldapp.estimators.result import Result
 from forms.errors import Refusal
@@ -14,6 +15,15 @@ Label = Annotated[str, Field(min_length=1)]
 Tally = Annotated[int, Field(ge=0)]
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
+
+
+def _rising(breaks: list[float]) -> list[float]:
+    if any(lower >= upper for lower, upper in pairwise(breaks)):
+        raise ValueError("must rise from each length to the next")
+    return breaks
+
+
+LengthBreaks = Annotated[list[Positive], AfterValidator(_rising)]
 
 
 class NoBlanks:

@@ -10,10 +10,13 @@ from scipy.special import softmax
 
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._nested_counts import require_nested
+from fieldapp.estimators._statistics import chapman
 from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, Method, MethodSettings, Tally
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import counted, listed
+
+__all__ = ["METHOD", "Inputs", "Settings", "Stratum", "estimate"]
 
 FEW_RECAPTURES = 7
 # A probability of exactly 1/40 must not pass for more through rounding.
@@ -41,7 +44,7 @@ class Inputs(InputTables):
 
 
 class Settings(MethodSettings):
-    pass
+    """There are none."""
 
 
 def estimate(inputs: Inputs, settings: Settings) -> Result:
@@ -55,7 +58,7 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
             f"There are no recaptures in stratum {listed(empty, 'and')}, so the data set no upper limit on its "
             "abundance. Pool it with another stratum, or examine more fish."
         )
-    parts = [(*_chapman(row), *_exact_limits(row)) for row in strata]
+    parts = list(map(_abundance, strata))
     total = math.fsum(fish for fish, _, _, _ in parts)
     figures = [
         Figure(
@@ -76,11 +79,12 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
     return Result(figures, notes)
 
 
-def _chapman(row: Stratum) -> tuple[float, float]:
-    """The estimate and its standard error."""
-    m, c, r = row.marked, float(row.examined), float(row.recaptured)
-    variance = (m + 1) * (c + 1) * (m - r) * (c - r) / ((r + 1) ** 2 * (r + 2))
-    return (m + 1) * (c + 1) / (r + 1) - 1, math.sqrt(variance)
+def _abundance(row: Stratum) -> tuple[float, float, float, float]:
+    """The estimate, its standard error and its limits."""
+    lower, upper = _exact_limits(row)
+    fish = chapman(row.marked, row.examined, row.recaptured)
+    # Rounding `marked` up can lift the limit just over an estimate whose standard error is 0.
+    return fish.value, fish.se, min(lower, fish.value), upper
 
 
 def _exact_limits(row: Stratum) -> tuple[float, float]:
@@ -90,8 +94,7 @@ def _exact_limits(row: Stratum) -> tuple[float, float]:
         raise Refusal(f"Stratum {row.stratum} has more than {_MOST_HANDLED:,} fish marked or examined. Check the row.")
     lower = _least(m + c - r, lambda fish: _tails(fish, m, c, r)[0] > _TAIL)
     upper = _least(lower, lambda fish: _tails(fish, m, c, r)[1] <= _TAIL) - 1
-    # Rounding `marked` up can lift the limit just over an estimate whose standard error is 0.
-    return min(lower, _chapman(row)[0]), upper
+    return lower, upper
 
 
 def _tails(fish: int, m: int, c: int, r: int) -> tuple[float, float]:

@@ -9,13 +9,14 @@ from typing import NamedTuple, Self
 from pydantic import Field, model_validator
 from scipy.special import ndtri, stdtrit
 
+from fieldapp.estimators._checks import require_whole_goal
 from fieldapp.estimators._daily_series import DailyCount, Series, SeriesSettings, daily_series, day_number
 from fieldapp.estimators.method import Amount, InputTables, Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import counted, listed
 
-__all__ = ["FEWEST_YEARS", "METHOD", "DailyCount", "Inputs", "Settings", "estimate"]
+__all__ = ["METHOD", "DailyCount", "Inputs", "Settings", "estimate"]
 
 FEWEST_YEARS = 3
 
@@ -36,10 +37,7 @@ class Settings(SeriesSettings):
 
     @model_validator(mode="after")
     def _goal_is_a_range(self) -> Self:
-        if (self.goal_lower is None) != (self.goal_upper is None):
-            raise ValueError("need both goal_lower and goal_upper, or neither")
-        if (self.goal_lower or 0) > (self.goal_upper or 0):
-            raise ValueError("have goal_lower above goal_upper")
+        require_whole_goal(self.goal_lower, self.goal_upper)
         return self
 
 

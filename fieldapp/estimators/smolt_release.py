@@ -7,13 +7,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fieldapp.estimators._nested_counts import require_nested
-from fieldapp.estimators._statistics import Array
+from fieldapp.estimators._statistics import Z_95, Array
 from fieldapp.estimators.method import InputRow, InputTables, Label, Method, MethodSettings, Tally
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import counted
 
-_Z = 1.96
+__all__ = ["METHOD", "Inputs", "Settings", "Shift", "estimate"]
+
 _Rate = Annotated[float, Field(ge=0, le=1)]
 _ONE_KIND = "both counts (held, survived, retained) and rates (survival, retention)"
 
@@ -49,7 +50,7 @@ class Inputs(InputTables):
 
 
 class Settings(MethodSettings):
-    pass
+    """There are none."""
 
 
 def estimate(inputs: Inputs, settings: Settings) -> Result:
@@ -123,7 +124,7 @@ def _expanded(quantity: str, group: dict[str, str], rows: list[int], marked: Arr
     fish = min(weights @ rates, own.sum())
     se = np.sqrt(weights**2 @ (rates * (1 - rates) / np.maximum(held[sampled] - 1, 1)))
     seen = min(good[rows].sum(), fish)
-    return Figure(quantity, group, fish, se, max(fish - _Z * se, seen), min(fish + _Z * se, own.sum()))
+    return Figure(quantity, group, fish, se, max(fish - Z_95 * se, seen), min(fish + Z_95 * se, own.sum()))
 
 
 METHOD = Method(

@@ -9,14 +9,14 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from fieldapp.estimators._nested_counts import require_nested
-from fieldapp.estimators._statistics import pearson_test
+from fieldapp.estimators._statistics import ALPHA, Z_95, pearson_test
 from fieldapp.estimators.method import InputRow, InputTables, Label, Method, MethodSettings, NoBlanks, Tally
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import counted, listed, quoted
 
-ALPHA = 0.05
-_Z = 1.96
+__all__ = ["METHOD", "Inputs", "Sample", "Settings", "estimate"]
+
 _FEW_TAGGED = 30
 _FEW_EXPECTED = 5
 
@@ -27,7 +27,7 @@ class Sample(InputRow):
     date: dt.date | None = Field(default=None, description="Needed unless there is a period column")
     source: Label = Field(description="Where the fish were seen, such as sport or weir")
     examined: Tally | None = Field(description="Fish looked at, the clipped ones included")
-    clipped: Tally | None
+    clipped: Tally | None = Field(description="Examined fish with no adipose fin")
     checked: Tally | None = Field(default=None, description="Clipped fish that were dissected or wanded")
     tagged: Tally | None = Field(default=None, description="Checked fish with a tag of this stock")
     period: Annotated[Label | None, NoBlanks] = Field(default=None, description="Replaces the periods from dates")
@@ -177,8 +177,8 @@ def _fraction(quantity: str, group: dict[str, str], fish: float, examined: int, 
     p = fish / examined
     variance = p * (1 - p) / max(examined - 1, 1) + added_variance / examined**2
     size = p * (1 - p) / variance if variance else examined
-    centre = (size * p + _Z**2 / 2) / (size + _Z**2)
-    reach = _Z * math.sqrt(size * p * (1 - p) + _Z**2 / 4) / (size + _Z**2)
+    centre = (size * p + Z_95**2 / 2) / (size + Z_95**2)
+    reach = Z_95 * math.sqrt(size * p * (1 - p) + Z_95**2 / 4) / (size + Z_95**2)
     lower, upper = min(max(centre - reach, 0.0), p), max(min(centre + reach, 1.0), p)
     return Figure(quantity, group, p, math.sqrt(variance), lower, upper)
 

@@ -14,7 +14,7 @@ from fieldapp.analysis.gathering._counters import Station, taken_counts
 from fieldapp.analysis.gathering._stocks import days_in, model_strata, stratum_of
 from fieldapp.analysis.gathering.gillnet_index import _minutes, _with_catch
 from fieldapp.analysis.gathering.season import SeasonRecords, day, days_from, spans
-from fieldapp.estimators.ssart import inputs as tables
+from fieldapp.estimators import ssart as tables
 from forms.lookup import Stored
 from forms.study.periods import DatedPeriod
 from forms.tables import column_key

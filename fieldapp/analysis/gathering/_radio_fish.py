@@ -9,7 +9,7 @@ from fieldapp.analysis.gathering._children import without_doubled_drifts
 from fieldapp.analysis.gathering._releases import TagIndex, is_dead
 from fieldapp.analysis.gathering.season import SeasonRecords, day, named
 from fieldapp.estimators.telemetry_fates import Override, Recovery, Tag
-from fieldapp.estimators.telemetry_fates.inputs import KINDS
+from fieldapp.estimators.telemetry_fates._inputs import KINDS
 from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.programmes import tags

@@ -9,8 +9,8 @@ import numpy as np
 from fieldapp.analysis.gathering._radio_fish import km_of, radio_of, time_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators.telemetry_fates import Antenna, Detection, Tag
-from fieldapp.estimators.telemetry_fates.inputs import MAINSTEM, Tracking
-from fieldapp.estimators.telemetry_fates.readings import SECOND, Place, Readings
+from fieldapp.estimators.telemetry_fates._inputs import MAINSTEM, Tracking
+from fieldapp.estimators.telemetry_fates._readings import SECOND, Place, Readings
 from forms.errors import Refusal
 from forms.study import Study
 from forms.tables import column_key

@@ -12,9 +12,9 @@ from fieldapp.analysis.gathering._radio_readings import Drainages
 from fieldapp.analysis.gathering._releases import TagIndex
 from fieldapp.analysis.gathering._stocks import model_strata, stratum_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day
-from fieldapp.estimators.ssart.inputs import WeirTags
+from fieldapp.estimators.ssart import WeirTags
 from fieldapp.estimators.telemetry_fates import follow
-from fieldapp.estimators.telemetry_fates.fates import Outcome
+from fieldapp.estimators.telemetry_fates._fates import Outcome
 from forms.programmes.tags import is_recapture
 from forms.study.stocks import Stock, Weir
 from forms.tables import column_key

@@ -4,6 +4,8 @@ import re
 from collections.abc import Hashable
 from typing import Literal
 
+from pydantic import Field
+
 from fieldapp.analysis.gathering._age_strata import ThinStrata, sliced, usable
 from fieldapp.analysis.gathering._age_totals import chosen_station, from_creel, from_daily_counts, period_of
 from fieldapp.analysis.gathering._children import without_doubled_drifts
@@ -23,11 +25,17 @@ _IDENTIFYING = ("fish_number", "vial_number", "tag_number", "pulse_code")
 
 
 class Settings(age_composition.Settings, DatedSettings):
-    source: Literal["harvest", "gillnet", "escapement"] | None = None
-    use_totals: bool = True
-    count_site: Label | None = None
-    count_method: Label | None = None
-    thin_strata: ThinStrata = "refuse"
+    source: Literal["harvest", "gillnet", "escapement"] | None = Field(
+        default=None, description="The sampled fish to use; by default harvest, unless only another has aged fish"
+    )
+    use_totals: bool = Field(default=True, description="False gives proportions only")
+    count_site: Label | None = Field(
+        default=None, description="The site whose daily counts are the totals, if there are several"
+    )
+    count_method: Label | None = Field(default=None, description="Their method, such as sonar or weir")
+    thin_strata: ThinStrata = Field(
+        default="refuse", description="What to do with a stratum that has a total but fewer than two aged fish"
+    )
 
 
 def gather(season: SeasonRecords, settings: Settings) -> age_composition.Inputs:

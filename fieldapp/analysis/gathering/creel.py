@@ -2,18 +2,23 @@
 
 import datetime as dt
 
+from pydantic import Field
+
 from fieldapp.analysis.gathering._children import numbered
 from fieldapp.analysis.gathering._creel_calendar import calendar, open_days
 from fieldapp.analysis.gathering._creel_counts import whole_counts
 from fieldapp.analysis.gathering.gatherer import ALL_SPECIES, DatedSettings, Gatherer
 from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally, spans
 from fieldapp.estimators import creel
+from fieldapp.estimators.creel._rates import SHORTEST_INCOMPLETE_HOURS
 from forms.lookup import Stored
 from forms.wording import counted
 
 
 class Settings(creel.Settings, DatedSettings):
-    scheduled_only: bool = True
+    scheduled_only: bool = Field(
+        default=True, description="If the season has a drawn schedule, leave out the counts of other days"
+    )
 
 
 def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
@@ -88,8 +93,8 @@ def _usable_interviews(
         # The estimator sees only the party's hours, and the limit is on each angler's.
         parties = season.keep(
             parties,
-            lambda party: party["completed_trip"] or party["hours_fished"] >= creel.SHORTEST_INCOMPLETE_HOURS,
-            f"from incomplete trips shorter than {creel.SHORTEST_INCOMPLETE_HOURS} hours",
+            lambda party: party["completed_trip"] or party["hours_fished"] >= SHORTEST_INCOMPLETE_HOURS,
+            f"from incomplete trips shorter than {SHORTEST_INCOMPLETE_HOURS} hours",
         )
     else:
         parties = season.keep(parties, lambda party: party["completed_trip"], "from incomplete trips")

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Literal
 
+from pydantic import Field
+
 from fieldapp.analysis.gathering._recoveries import Recovered, examined_samples, recovered_tags, sightings, survey_of
 from fieldapp.analysis.gathering._releases import is_newly_tagged, releases, tags_on
 from fieldapp.analysis.gathering.gatherer import Gatherer, StoreSettings
@@ -19,7 +21,10 @@ from forms.wording import listed
 
 
 class Settings(darroch.Settings, StoreSettings):
-    recovery_kinds: list[Label] | None = None
+    recovery_kinds: list[Label] | None = Field(
+        default=None,
+        description="The kinds of tag_recovery that come from the examined fish; by default the records decide",
+    )
 
 
 def gather(season: SeasonRecords, settings: Settings) -> darroch.Inputs:

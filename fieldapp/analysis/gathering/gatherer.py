@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from fieldapp.analysis.gathering.season import SeasonRecords
 from fieldapp.analysis.settings import settings_for
@@ -40,7 +40,7 @@ _Day = Annotated[str, BeforeValidator(_day_text)]
 class StoreSettings(MethodSettings):
     """Settings that choose the records. A gatherer's settings extend both these and its method's."""
 
-    species: Label | None = None
+    species: Label | None = Field(default=None, description="A code or name; by default the study's target")
 
     def species_code(self, study: Study) -> str:
         wanted = (self.species or study.target_species).casefold()
@@ -57,8 +57,10 @@ class StoreSettings(MethodSettings):
 class DatedSettings(StoreSettings):
     """For a method that can cover part of a season."""
 
-    start: _Day | None = None
-    end: _Day | None = None
+    start: _Day | None = Field(
+        default=None, description="The first day to cover, such as 2024-06-30, or 06-30 for any year"
+    )
+    end: _Day | None = Field(default=None, description="The last day to cover")
 
     def dates(self, season: SeasonRecords) -> tuple[dt.date | None, dt.date | None]:
         start, end = _dated("start", self.start, season), _dated("end", self.end, season)

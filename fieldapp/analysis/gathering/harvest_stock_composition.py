@@ -10,8 +10,7 @@ from fieldapp.analysis.gathering._run_figures import asked_for
 from fieldapp.analysis.gathering._stocks import YearsSettings, days_in, fitted_years, genetics, stocks_of, stratum_of
 from fieldapp.analysis.gathering.gatherer import Gatherer
 from fieldapp.analysis.gathering.season import SeasonRecords, day
-from fieldapp.estimators.harvest_stock_composition import METHOD
-from fieldapp.estimators.harvest_stock_composition import inputs as tables
+from fieldapp.estimators import harvest_stock_composition as tables
 from forms.errors import Refusal
 from forms.labs.genotypes import Fish
 from forms.lookup import Stored
@@ -161,7 +160,7 @@ def _has_records(season: SeasonRecords) -> bool:
     """A season with no samples of its own is estimated from the earlier ones."""
     if not has_genetics(season.assessment):
         return False
-    return season.year in candidates(season, asked_for(season, METHOD.name)[1])
+    return season.year in candidates(season, asked_for(season, tables.METHOD.name)[1])
 
 
-GATHERER = Gatherer(METHOD, Settings, "genotypes of harvested fish with a baseline", _has_records, gather)
+GATHERER = Gatherer(tables.METHOD, Settings, "genotypes of harvested fish with a baseline", _has_records, gather)

@@ -23,8 +23,7 @@ from fieldapp.analysis.gathering._stocks import (
 )
 from fieldapp.analysis.gathering.gatherer import Gatherer
 from fieldapp.analysis.gathering.season import SeasonRecords, day
-from fieldapp.estimators.ssart import METHOD
-from fieldapp.estimators.ssart import inputs as tables
+from fieldapp.estimators import ssart as tables
 from fieldapp.estimators.ssart._data import prepared
 from forms.errors import Refusal
 from forms.labs.genotypes import Fish
@@ -251,4 +250,4 @@ def _has_records(season: SeasonRecords) -> bool:
     return has_genetics(season.assessment) and has_genotyped_fish(season, asked_for(season, SSART)[1], "netting")
 
 
-GATHERER = Gatherer(METHOD, Settings, "genotypes of netted fish with a baseline", _has_records, gather)
+GATHERER = Gatherer(tables.METHOD, Settings, "genotypes of netted fish with a baseline", _has_records, gather)

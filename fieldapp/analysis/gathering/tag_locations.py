@@ -16,8 +16,8 @@ from fieldapp.analysis.gathering._radio_fish import (
 from fieldapp.analysis.gathering._radio_readings import loaded
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators.telemetry_fates import follow
-from fieldapp.estimators.telemetry_fates.fates import Outcome
-from fieldapp.estimators.telemetry_fates.readings import SECOND, moment_of, ticks
+from fieldapp.estimators.telemetry_fates._fates import Outcome
+from fieldapp.estimators.telemetry_fates._readings import SECOND, moment_of, ticks
 from forms.lookup import Stored
 
 _Position = tuple[float, float]

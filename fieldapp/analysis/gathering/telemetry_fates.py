@@ -11,9 +11,9 @@ from fieldapp.analysis.gathering.gatherer import Gatherer, StoreSettings, _dated
 from fieldapp.analysis.gathering.season import SeasonRecords
 from fieldapp.estimators import telemetry_fates
 from fieldapp.estimators.method import Label
-from fieldapp.estimators.telemetry_fates.inputs import MAINSTEM, NO_DESTINATION, Inputs, Rules
-from fieldapp.estimators.telemetry_fates.readings import Readings, moment_of
-from fieldapp.estimators.telemetry_fates.thinning import thinned
+from fieldapp.estimators.telemetry_fates._inputs import MAINSTEM, NO_DESTINATION, Inputs, Rules
+from fieldapp.estimators.telemetry_fates._readings import Readings, moment_of
+from fieldapp.estimators.telemetry_fates._thinning import thinned
 from forms.errors import Refusal
 from sync.loads.detections import KIND
 from sync.store import bulk
@@ -27,15 +27,15 @@ _NEAR_KM = 0.5
 class Settings(Rules, StoreSettings):
     end_date: _Day | None = Field(
         default=None,
-        description="the study's last day; by default the creel's last, or that of the last detection if sooner",
+        description="The study's last day; by default the creel's last, or that of the last detection if sooner",
     )
     spawning_date: _Day | None = Field(
-        default=None, description="a fish alive in the mainstem from this day spawns there; by default end_date"
+        default=None, description="A fish alive in the mainstem from this day spawns there; by default end_date"
     )
-    ignored_stations: list[Label] | None = Field(default=None, description="stations whose detections are left out")
+    ignored_stations: list[Label] | None = Field(default=None, description="Stations whose detections are left out")
     thin: bool | None = Field(
         default=None,
-        description=f"keep only the detections that decide something; the default above {_MOST_KEPT_WHOLE:,}",
+        description=f"Keep only the detections that decide something; the default above {_MOST_KEPT_WHOLE:,}",
     )
 
 

@@ -8,11 +8,11 @@ from fieldapp.analysis.presenting.drawing import MAIN, QUIET, SECOND, bars, erro
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
 from fieldapp.estimators import Figure
+from fieldapp.estimators._statistics import ALPHA
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ALPHA = 0.05
 _CURVE_POINTS = 100
 
 
@@ -42,7 +42,7 @@ def _findings(run: Run) -> Iterator[str]:
     elif not result.figure("density_dependent").estimate:
         yield "Return per spawner does not fall as spawners increase, so the fit gives no reference points."
     else:
-        strength = "clearly" if test.estimate < _ALPHA else "by no more than chance could explain"
+        strength = "clearly" if test.estimate < ALPHA else "by no more than chance could explain"
         yield f"Return per spawner falls {strength} as spawners increase."
         if best := result.find("s_msy"):
             yield (

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from fieldapp.analysis.presenting.drawing import bars
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
+from fieldapp.estimators._statistics import ALPHA
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ALPHA = 0.05
 _IF_SIGNIFICANT = {
     "surveys": "The surveys found different shares of tagged fish, so one may miss tags or sample other fish.",
     "length_at_release": "Recovered and untagged fish differ in length, so the tagging seems to select by size.",
@@ -21,11 +21,11 @@ _IF_SIGNIFICANT = {
 def _findings(run: Run) -> Iterator[str]:
     p = {figure.group["test"]: figure.estimate for figure in run.result.by("p_value", "test")}
     pooling = [p[test] for test in ("recovery_rate", "tagged_fraction", "mixing") if test in p]
-    if pooling and max(pooling) < _ALPHA:
+    if pooling and max(pooling) < ALPHA:
         yield "The chances of being tagged and recovered both changed through the season, so the strata are needed."
     elif pooling:
         yield "The tests do not show that strata are needed, so the pooled Petersen estimate is defensible too."
-    yield from (meaning for test, meaning in _IF_SIGNIFICANT.items() if p.get(test, 1) < _ALPHA)
+    yield from (meaning for test, meaning in _IF_SIGNIFICANT.items() if p.get(test, 1) < ALPHA)
 
 
 def _plots(run: Run) -> Iterator[Plot]:

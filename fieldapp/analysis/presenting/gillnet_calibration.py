@@ -10,7 +10,7 @@ from fieldapp.analysis.presenting.drawing import MAIN, QUIET, SECOND, date_axis,
 from fieldapp.analysis.presenting.gillnet_index import QUANTITIES
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
-from fieldapp.estimators.gillnet_calibration import Curve
+from fieldapp.estimators.gillnet_calibration._curves import Curve
 from forms.wording import counted, listed
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fieldapp.analysis.presenting.drawing import QUIET, bars, day_text, error_bars, limits, number_axis
 from fieldapp.analysis.presenting.presentation import Layout, Plot, Presentation, Quantity, Style
 from fieldapp.analysis.runs import Run
-from fieldapp.estimators.tagged_fraction import ALPHA
+from fieldapp.estimators._statistics import ALPHA
 from forms.wording import listed
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""What the Bayesian methods share. Only `nuts` and `densities` need the `bayes` extra."""
+"""What the Bayesian methods share. Only `nuts`, `densities` and `timing` need the `bayes` extra."""

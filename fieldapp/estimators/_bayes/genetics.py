@@ -45,16 +45,17 @@ def alleles(
 ) -> Alleles:
     refuse_repeats("fish", "fish_id", fish_ids)
     refuse_repeats("genotypes", "fish_id", (row.fish_id for row in genotypes))
-    refuse_repeats("baseline", "stock and locus", (f"{row.stock} {_key(row.locus)}" for row in baseline))
+    # A locus may have been a column's heading, whose case and punctuation are not kept.
+    refuse_repeats("baseline", "stock and locus", (f"{row.stock} {column_key(row.locus)}" for row in baseline))
     rows, notes = {id: row for row, id in enumerate(fish_ids)}, []
     known = [genotype for genotype in genotypes if genotype.fish_id in rows]
     if strays := [genotype.fish_id for genotype in genotypes if genotype.fish_id not in rows]:
         notes.append(
             f"Left out {counted(len(strays), 'genotype')} of no fish in the fish table: {listed(strays, 'and')}."
         )
-    spelt = {locus: _key(locus) for locus in sorted({locus for genotype in known for locus in genotype.calls})}
+    spelt = {locus: column_key(locus) for locus in sorted({locus for genotype in known for locus in genotype.calls})}
     loci = {key: column for column, key in enumerate(sorted(set(spelt.values())))}
-    if absent := [locus for locus, key in spelt.items() if key not in {_key(row.locus) for row in baseline}]:
+    if absent := [locus for locus, key in spelt.items() if key not in {column_key(row.locus) for row in baseline}]:
         raise Refusal(f"The genotypes have a locus that is missing from the baseline: {listed(absent, 'and')}.")
 
     of_fish = np.zeros((len(fish_ids), 2, len(loci)), np.int8)
@@ -70,7 +71,7 @@ def alleles(
 
 
 def _of_stocks(stocks: Sequence[str], baseline: Sequence[Baseline], loci: list[str]) -> NDArray[np.float64]:
-    rows = {(row.stock, _key(row.locus)): row for row in baseline}
+    rows = {(row.stock, column_key(row.locus)): row for row in baseline}
     if absent := [stock for stock in stocks if all(row.stock != stock for row in baseline)]:
         raise Refusal(f"A stock is missing from the baseline: {listed(absent, 'and')}.")
     if absent := [f"{locus} of {stock}" for stock in stocks for locus in loci if (stock, locus) not in rows]:
@@ -80,8 +81,3 @@ def _of_stocks(stocks: Sequence[str], baseline: Sequence[Baseline], loci: list[s
     counts = np.array([[rows[stock, locus].allele_count for locus in loci] for stock in stocks], float)
     scored = np.array([[rows[stock, locus].alleles_scored for locus in loci] for stock in stocks], float)
     return np.hstack([counts, scored - counts])
-
-
-def _key(locus: str) -> str:
-    """A locus may have been a column's heading, whose case and punctuation are not kept."""
-    return column_key(locus)

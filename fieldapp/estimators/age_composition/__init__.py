@@ -4,8 +4,8 @@ import math
 from collections import Counter, defaultdict
 
 from fieldapp.estimators._statistics import ChiSquare, Estimate, goodman_product, independent_sum, pearson_test
+from fieldapp.estimators.age_composition._inputs import Fish, Inputs, Settings, Stratum
 from fieldapp.estimators.age_composition._samples import Sample, samples_of, size
-from fieldapp.estimators.age_composition.inputs import Fish, Inputs, Settings, Stratum
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from fieldapp.estimators._checks import Period, in_date_order, position_of, refuse_repeats
 from fieldapp.estimators._statistics import Estimate, independent_sum
-from fieldapp.estimators.age_composition.inputs import Fish, Inputs, Stratum
+from fieldapp.estimators.age_composition._inputs import Fish, Inputs, Stratum
 from forms.errors import Refusal
 from forms.wording import counted, listed, quoted
 

@@ -2,10 +2,10 @@
 
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._statistics import Estimate, independent_sum
+from fieldapp.estimators.brood_table._inputs import Escapement, Inputs, Return, Settings
 from fieldapp.estimators.brood_table._ricker import ricker
 from fieldapp.estimators.brood_table._siblings import ratios_and_forecast
 from fieldapp.estimators.brood_table._table import ratio, table_of
-from fieldapp.estimators.brood_table.inputs import Escapement, Inputs, Return, Settings
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import lambertw, stdtr
 
+from fieldapp.estimators._statistics import ALPHA
 from fieldapp.estimators.result import Figure
 from forms.wording import counted
 
 _FEWEST_BROODS = 3
-_ALPHA = 0.05
 # Logarithms that should be equal differ by about this much, which must not pass for a slope.
 _ROUNDING = 1e-12
 
@@ -48,7 +48,7 @@ def ricker(broods: list[tuple[float, float]], lognormal_correction: bool, notes:
     if beta <= 0:
         notes.append("The broods show no density dependence (beta is not above 0), so there are no reference points.")
         return
-    if p_value >= _ALPHA:
+    if p_value >= ALPHA:
         notes.append(
             f"Density dependence is not significant (P = {p_value:.2f}), so the reference points are doubtful."
         )

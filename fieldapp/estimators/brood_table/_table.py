@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fieldapp.estimators._checks import repeated
 from fieldapp.estimators._statistics import Estimate, independent_sum
-from fieldapp.estimators.brood_table.inputs import Return, total_age_of
+from fieldapp.estimators.brood_table._inputs import Return, total_age_of
 from forms.errors import Refusal
 from forms.wording import listed
 

@@ -15,8 +15,7 @@ from fieldapp.estimators.creel._imputation import (
     rate_term,
     refuse_uninterviewed,
 )
-from fieldapp.estimators.creel._rates import SHORTEST_INCOMPLETE_HOURS, Rate, Rates, rates_of
-from fieldapp.estimators.creel.inputs import (
+from fieldapp.estimators.creel._inputs import (
     CalendarDay,
     Catch,
     Count,
@@ -26,6 +25,7 @@ from fieldapp.estimators.creel.inputs import (
     Interview,
     Settings,
 )
+from fieldapp.estimators.creel._rates import Rate, Rates, rates_of
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
@@ -33,7 +33,6 @@ from forms.wording import listed, quoted
 
 __all__ = [
     "METHOD",
-    "SHORTEST_INCOMPLETE_HOURS",
     "CalendarDay",
     "Catch",
     "Count",

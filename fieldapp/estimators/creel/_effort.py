@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._statistics import Array
-from fieldapp.estimators.creel.inputs import CalendarDay, Count, DailyEffort, Inputs
+from fieldapp.estimators.creel._inputs import CalendarDay, Count, DailyEffort, Inputs
 from forms.errors import Refusal
 from forms.wording import listed
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._statistics import Array, Estimate
 from fieldapp.estimators.creel._effort import Survey
-from fieldapp.estimators.creel.inputs import Catch, DailyRate, Inputs, Interview, Settings
+from fieldapp.estimators.creel._inputs import Catch, DailyRate, Inputs, Interview, Settings
 from forms.errors import Refusal
 from forms.wording import counted, listed
 

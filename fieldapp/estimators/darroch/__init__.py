@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldapp.estimators._statistics import Array, Estimate
+from fieldapp.estimators._statistics import Z_95, Array, Estimate, chapman
 from fieldapp.estimators.darroch._counts import Counts, counts_of
 from fieldapp.estimators.darroch._diagnostics import diagnostics
-from fieldapp.estimators.darroch.inputs import Examined, Inputs, Length, Recovery, Release, Settings, Stratum
+from fieldapp.estimators.darroch._inputs import Examined, Inputs, Length, Recovery, Release, Settings, Stratum
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
@@ -15,7 +15,6 @@ from forms.wording import listed
 
 __all__ = ["METHOD", "Examined", "Inputs", "Length", "Recovery", "Release", "Settings", "Stratum", "estimate"]
 
-_Z = 1.96
 # A matrix solution that is exactly on a limit lands a hair to either side of it.
 _ROUNDING = 1e-9
 
@@ -64,7 +63,8 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
     if (figures[0].se or 0) > figures[0].estimate / 2:
         notes.append("The standard error is over half the estimate. Consider pooling strata that have few recoveries.")
 
-    figures += [*by_recovery_stratum, _figure("petersen_abundance", {}, _chapman(counts), seen), *_tallies(counts)]
+    pooled = chapman(counts.released.sum(), counts.examined.sum(), counts.recoveries.sum())
+    figures += [*by_recovery_stratum, _figure("petersen_abundance", {}, pooled, seen), *_tallies(counts)]
     figures += diagnostics(inputs, counts, settings, notes)
     return Result(figures, notes)
 
@@ -106,11 +106,6 @@ def _release_side(counts: Counts) -> _Untagged:
         u_i * (1 + u_i / a_i) * (np.diag(p_i) - np.outer(p_i, p_i)) for u_i, a_i, p_i in zip(entered, a, p, strict=True)
     )
     return _Untagged(entered, g @ np.asarray(spread) @ g.T)
-
-
-def _chapman(counts: Counts) -> Estimate:
-    a, n, m = counts.released.sum(), counts.examined.sum(), counts.recoveries.sum()
-    return Estimate((a + 1) * (n + 1) / (m + 1) - 1, (a + 1) * (n + 1) * (a - m) * (n - m) / ((m + 1) ** 2 * (m + 2)))
 
 
 def _refuse_singular(counts: Counts) -> None:
@@ -164,8 +159,8 @@ def _tallies(counts: Counts) -> list[Figure]:
 
 def _figure(quantity: str, group: dict[str, str], fish: Estimate, seen: float) -> Figure:
     """A normal interval whose lower end is never below the fish that were actually handled."""
-    lower = min(max(fish.value - _Z * fish.se, seen), fish.value)
-    return Figure(quantity, group, fish.value, fish.se, lower, fish.value + _Z * fish.se)
+    lower = min(max(fish.value - Z_95 * fish.se, seen), fish.value)
+    return Figure(quantity, group, fish.value, fish.se, lower, fish.value + Z_95 * fish.se)
 
 
 METHOD = Method(

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldapp.estimators._checks import Period, in_date_order, position_of, refuse_repeats, repeated
 from fieldapp.estimators._statistics import Array
-from fieldapp.estimators.darroch.inputs import Inputs, Recovery, Release, Stratum
+from fieldapp.estimators.darroch._inputs import Inputs, Recovery, Release, Stratum
 from forms.errors import Refusal
 from forms.wording import counted, listed
 

@@ -6,14 +6,12 @@ from collections import Counter
 import numpy as np
 
 from fieldapp.estimators._checks import position_of
-from fieldapp.estimators._statistics import ChiSquare, pearson_test
+from fieldapp.estimators._statistics import ALPHA, ChiSquare, pearson_test
 from fieldapp.estimators.darroch._counts import Counts
-from fieldapp.estimators.darroch.inputs import Inputs, Length, Settings
+from fieldapp.estimators.darroch._inputs import Inputs, Length, Settings
 from fieldapp.estimators.result import Figure
 from forms.errors import Refusal
 from forms.wording import listed
-
-_ALPHA = 0.05
 
 
 def diagnostics(inputs: Inputs, counts: Counts, settings: Settings, notes: list[str]) -> list[Figure]:
@@ -30,10 +28,10 @@ def diagnostics(inputs: Inputs, counts: Counts, settings: Settings, notes: list[
         "length_at_release": _length_test(lengths, "untagged", breaks),
         "length_at_recovery": _length_test(lengths, "not_recovered", breaks),
     }
-    if passed := [name for name, test in pooling.items() if test and test.p_value >= _ALPHA]:
-        notes.append(f"The pooled Petersen estimate is defensible: P is at least {_ALPHA} for {listed(passed, 'and')}.")
+    if passed := [name for name, test in pooling.items() if test and test.p_value >= ALPHA]:
+        notes.append(f"The pooled Petersen estimate is defensible: P is at least {ALPHA} for {listed(passed, 'and')}.")
     elif all(pooling.values()):
-        notes.append(f"The pooled Petersen estimate may be biased: P is below {_ALPHA} in all three pooling tests.")
+        notes.append(f"The pooled Petersen estimate may be biased: P is below {ALPHA} in all three pooling tests.")
     tests = pooling | selection
     return [figure for name, test in tests.items() if test for figure in test.figures({"test": name})]
 

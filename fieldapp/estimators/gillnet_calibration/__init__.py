@@ -8,18 +8,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fieldapp.estimators import _checks
-from fieldapp.estimators._statistics import Array, Estimate
+from fieldapp.estimators._statistics import Z_95, Array, Estimate
 from fieldapp.estimators.gillnet_calibration._curves import Curve, Fit, fitted
-from fieldapp.estimators.gillnet_calibration.inputs import Inputs, Model, Period, Settings, Statistic
+from fieldapp.estimators.gillnet_calibration._inputs import Inputs, Model, Period, Settings, Statistic
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from forms.errors import Refusal
 from forms.wording import did_you_mean, listed, quoted
 
-__all__ = ["FEWEST_KNOWN", "METHOD", "Curve", "Inputs", "Period", "Settings", "Statistic", "estimate"]
+__all__ = ["METHOD", "Inputs", "Period", "Settings", "Statistic", "estimate"]
 
-FEWEST_KNOWN = 3
-_Z = 1.96
+_FEWEST_KNOWN = 3
 _ROUNDING = 1e-9
 _Values = dict[str, dict[str, float]]
 
@@ -51,12 +50,9 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
     daily = _predicted(fit.curve, x, unknown)
     variance = fit.published_variance if settings.as_published else fit.prediction_variance
     total, known_variance = counted + days @ daily, _known_variance(season, settings, notes)
-    if known_variance is None:
-        figures = [Figure("abundance", {}, total)]
-    else:
-        # However doubtful the predictions are, they cannot take fish away from the known periods.
-        floor = max(counted - _Z * math.sqrt(known_variance), 0.0)
-        figures = [_figure("abundance", {}, Estimate(total, known_variance + variance(x, days)), _Z, floor)]
+    # However doubtful the predictions are, they cannot take fish away from the known periods.
+    floor = max(counted - Z_95 * math.sqrt(known_variance), 0.0)
+    figures = [_figure("abundance", {}, Estimate(total, known_variance + variance(x, days)), Z_95, floor)]
 
     t, fitted_on, beyond = float(stdtrit(len(known) - 2, 0.975)), _column(values, fit.statistic, known), []
     for k, period in enumerate(unknown):
@@ -114,9 +110,9 @@ def _varies(values: Array) -> bool:
 
 def _best_fit(values: _Values, known: list[Period], settings: Settings, notes: list[str]) -> tuple[Fit, list[Figure]]:
     """The fit with the least chi-square, and the figures of the search. A tie goes to the statistic listed first."""
-    if len(known) < FEWEST_KNOWN:
+    if len(known) < _FEWEST_KNOWN:
         raise Refusal(
-            f"A calibration needs at least {FEWEST_KNOWN} periods of known abundance, and there are {len(known)}. "
+            f"A calibration needs at least {_FEWEST_KNOWN} periods of known abundance, and there are {len(known)}. "
             "Add other years, or use shorter periods."
         )
     y = np.array([(period.abundance or 0) / period.days for period in known])
@@ -163,15 +159,14 @@ def _predicted(curve: Curve, x: Array, periods: list[Period]) -> Array:
     return daily
 
 
-def _known_variance(season: list[Period], settings: Settings, notes: list[str]) -> float | None:
+def _known_variance(season: list[Period], settings: Settings, notes: list[str]) -> float:
     if settings.known_total_se is not None:
         return settings.known_total_se**2
     if blank := [period.period for period in season if period.abundance_se is None]:
         notes.append(
-            f"The season's total has no standard error, since period {listed(blank, 'and')} has no abundance_se. "
-            "Give 0 for a full count."
+            f"A blank abundance_se counts as 0 in period {listed(blank, 'and')}, so the standard error of the season's "
+            "total is too small unless those are full counts."
         )
-        return None
     return math.fsum((period.abundance_se or 0) ** 2 for period in season)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from fieldapp.estimators._statistics import Array
-from fieldapp.estimators.gillnet_calibration.inputs import Model
+from fieldapp.estimators.gillnet_calibration._inputs import Model
 
 _TOLERANCE = 1e-13
 _SINGULAR = 1e10

@@ -11,7 +11,7 @@ from fieldapp.estimators._bayes.extra import load_sampler
 from fieldapp.estimators._bayes.genetics import Baseline, Genotype
 from fieldapp.estimators._bayes.posterior import Draws, Mixing, Posterior, Variable, diagnostics
 from fieldapp.estimators.harvest_stock_composition._data import prepared
-from fieldapp.estimators.harvest_stock_composition.inputs import (
+from fieldapp.estimators.harvest_stock_composition._inputs import (
     Area,
     Fish,
     Harvest,

@@ -8,7 +8,7 @@ from fieldapp.estimators._bayes.genetics import alleles
 from fieldapp.estimators._bayes.places import Labels, numbered_strata, stratum_of
 from fieldapp.estimators._bayes.samples import UNKNOWN, Floats, Samples, arranged
 from fieldapp.estimators._checks import Period, in_date_order, refuse_repeats
-from fieldapp.estimators.harvest_stock_composition.inputs import Area, Harvest, Inputs
+from fieldapp.estimators.harvest_stock_composition._inputs import Area, Harvest, Inputs
 from forms.errors import Refusal
 from forms.wording import listed
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fieldapp.estimators._statistics import Estimate, goodman_product, independent_sum
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
+from fieldapp.estimators.run_reconstruction._inputs import AgeShare, Fishery, Inputs, Settings, Year
 from fieldapp.estimators.run_reconstruction._years import Checked, checked_years, with_se
-from fieldapp.estimators.run_reconstruction.inputs import AgeShare, Fishery, Inputs, Settings, Year
 from forms.errors import Refusal
 from forms.wording import listed
 

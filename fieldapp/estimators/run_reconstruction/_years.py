@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fieldapp.estimators._checks import refuse_repeats
 from fieldapp.estimators._statistics import Estimate
 from fieldapp.estimators.method import InputRow
-from fieldapp.estimators.run_reconstruction.inputs import AgeShare, Fishery, Inputs, Year
+from fieldapp.estimators.run_reconstruction._inputs import AgeShare, Fishery, Inputs, Year
 from forms.errors import Refusal
 from forms.wording import listed
 

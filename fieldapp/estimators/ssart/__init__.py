@@ -15,7 +15,7 @@ from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from fieldapp.estimators.ssart._checks_of_fit import checks_of_fit
 from fieldapp.estimators.ssart._data import prepared
-from fieldapp.estimators.ssart.inputs import (
+from fieldapp.estimators.ssart._inputs import (
     Cpue,
     Fish,
     Harvest,

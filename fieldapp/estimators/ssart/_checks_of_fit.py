@@ -6,7 +6,7 @@ from scipy.stats import linregress
 from fieldapp.estimators._bayes.posterior import Draws, summarised
 from fieldapp.estimators.result import Figure
 from fieldapp.estimators.ssart._data import Axes
-from fieldapp.estimators.ssart.inputs import Inputs
+from fieldapp.estimators.ssart._inputs import Inputs
 from forms.wording import listed
 
 _HIGH_CATCHABILITY = 0.5

@@ -10,7 +10,7 @@ from fieldapp.estimators._bayes.genetics import alleles
 from fieldapp.estimators._bayes.places import Labels, numbered_strata, stratum_of
 from fieldapp.estimators._bayes.samples import UNKNOWN, Floats, Samples, arranged
 from fieldapp.estimators._checks import Period, in_date_order, refuse_repeats
-from fieldapp.estimators.ssart.inputs import Inputs, Stock
+from fieldapp.estimators.ssart._inputs import Inputs, Stock
 from forms.errors import Refusal
 from forms.wording import listed
 

@@ -10,12 +10,12 @@ from fieldapp.estimators._bayes.posterior import ENOUGH_DRAWS, MOST_R_HAT, Mixin
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from fieldapp.estimators.stock_mixture._checks import doubtful_fish, shared_loci, stocks_of_collections
+from fieldapp.estimators.stock_mixture._inputs import BaselineFish, Inputs, MixtureFish, Settings
+from fieldapp.estimators.stock_mixture._likelihood import log_likelihoods
 from fieldapp.estimators.stock_mixture._sampler import Chains
-from fieldapp.estimators.stock_mixture.inputs import BaselineFish, Inputs, MixtureFish, Settings
-from fieldapp.estimators.stock_mixture.likelihood import log_likelihoods
 from forms.progress import Progress, no_progress
 
-__all__ = ["LEAST_SHARE", "METHOD", "BaselineFish", "Inputs", "MixtureFish", "Settings", "estimate"]
+__all__ = ["METHOD", "BaselineFish", "Inputs", "MixtureFish", "Settings", "estimate"]
 
 LEAST_SHARE = 0.01
 """A smaller stock moves in and out of the mixture too slowly to diagnose, and cannot be far wrong."""
@@ -25,6 +25,7 @@ _FIRST_DRAWS, _MOST_DRAWS = 2_000, 40_000
 
 
 def estimate(inputs: Inputs, settings: Settings, progress: Progress = no_progress) -> Result:
+    """Each stock's share of each mixture, and each fish's likeliest stock. The result's `posterior` has the draws."""
     collections = stocks_of_collections(inputs.baseline)
     loci, notes = shared_loci(inputs)
     notes += doubtful_fish(inputs.mixture, loci)

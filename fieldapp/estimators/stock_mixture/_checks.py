@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from fieldapp.estimators._checks import refuse_repeats
-from fieldapp.estimators.stock_mixture.inputs import BaselineFish, Inputs, MixtureFish
+from fieldapp.estimators.stock_mixture._inputs import BaselineFish, Inputs, MixtureFish
 from forms.errors import Refusal
 from forms.labs.genotypes import Call, Fish, Genotypes
 from forms.labs.matching import matching_groups
 from forms.wording import counted, listed, quoted
 
-MOST_MISSING_PERCENT = 20
+_MOST_MISSING_PERCENT = 20
 _MISSING_ELSEWHERE = frozenset({"0", "00", "000", "-9", "-99", "?", "na", "n/a", "#n/a", "nan", "null"})
 
 
@@ -63,10 +63,10 @@ def shared_loci(inputs: Inputs) -> tuple[list[str], list[str]]:
 
 def doubtful_fish(mixture: Sequence[MixtureFish], loci: Sequence[str]) -> Iterator[str]:
     missing = [(sum(locus not in fish.calls for locus in loci), fish.indiv) for fish in mixture]
-    if poor := sorted((-gaps, name) for gaps, name in missing if 100 * gaps > MOST_MISSING_PERCENT * len(loci)):
+    if poor := sorted((-gaps, name) for gaps, name in missing if 100 * gaps > _MOST_MISSING_PERCENT * len(loci)):
         names = listed((f"{name} ({-gaps} missing)" for gaps, name in poor), "and")
         yield (
-            f"More than {MOST_MISSING_PERCENT}% of the {counted(len(loci), 'locus', 'loci')} are missing in "
+            f"More than {_MOST_MISSING_PERCENT}% of the {counted(len(loci), 'locus', 'loci')} are missing in "
             f"{len(poor):,} fish: {names}. They are used, but poor tissue also gives wrong calls."
         )
     every = list(dict.fromkeys(locus for fish in mixture for locus in fish.calls))

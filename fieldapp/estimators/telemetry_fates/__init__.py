@@ -8,8 +8,8 @@ from fieldapp.estimators._checks import repeated
 from fieldapp.estimators.method import Method
 from fieldapp.estimators.result import Figure, Result
 from fieldapp.estimators.telemetry_fates._checks import check
-from fieldapp.estimators.telemetry_fates.fates import Outcome, outcome_of
-from fieldapp.estimators.telemetry_fates.inputs import (
+from fieldapp.estimators.telemetry_fates._fates import Outcome, outcome_of
+from fieldapp.estimators.telemetry_fates._inputs import (
     FATES,
     MAINSTEM,
     STATUSES,
@@ -20,13 +20,25 @@ from fieldapp.estimators.telemetry_fates.inputs import (
     Recovery,
     Settings,
     Tag,
+    Thinning,
 )
-from fieldapp.estimators.telemetry_fates.readings import Readings
-from fieldapp.estimators.telemetry_fates.thinning import refuse_if_stale
-from fieldapp.estimators.telemetry_fates.tracks import Tracks, tracks_of
+from fieldapp.estimators.telemetry_fates._readings import Readings
+from fieldapp.estimators.telemetry_fates._thinning import refuse_if_stale
+from fieldapp.estimators.telemetry_fates._tracks import Tracks, tracks_of
 from forms.wording import counted, listed
 
-__all__ = ["METHOD", "Antenna", "Detection", "Inputs", "Override", "Recovery", "Settings", "Tag", "estimate", "follow"]
+__all__ = [
+    "METHOD",
+    "Antenna",
+    "Detection",
+    "Inputs",
+    "Override",
+    "Recovery",
+    "Settings",
+    "Tag",
+    "Thinning",
+    "estimate",
+]
 
 
 def estimate(inputs: Inputs, settings: Settings) -> Result:

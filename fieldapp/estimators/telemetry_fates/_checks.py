@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fieldapp.estimators._checks import refuse_repeats
-from fieldapp.estimators.telemetry_fates.inputs import FATES, KINDS, Inputs, Settings, tributary
+from fieldapp.estimators.telemetry_fates._inputs import FATES, KINDS, Inputs, Settings, tributary
 from forms.errors import Refusal
 from forms.wording import listed, quoted
 

@@ -66,10 +66,11 @@ def test_another_years_periods_shape_the_curve_but_not_the_total():
     assert calibrate(model="linear", years={0: 2023}).figure("abundance").estimate == pytest.approx(1250 - 110)
 
 
-def test_a_known_period_with_no_standard_error_leaves_the_total_without_one():
+def test_a_blank_standard_error_counts_as_zero_and_the_total_keeps_that_of_the_prediction():
     result = calibrate(se=None)
-    assert result.figure("abundance").se is None
-    assert any("no abundance_se" in note for note in result.notes)
+    (predicted,) = result.by("abundance", "period")
+    assert result.figure("abundance").se == pytest.approx(predicted.se)
+    assert any("blank abundance_se counts as 0" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("se", [0, 5])

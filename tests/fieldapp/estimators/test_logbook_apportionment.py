@@ -1,6 +1,6 @@
 import pytest
 
-from fieldapp.estimators.logbook_apportionment import Inputs, LogbookHarvest, SurveyHarvest, estimate
+from fieldapp.estimators.logbook_apportionment import Inputs, LogbookHarvest, Settings, SurveyHarvest, estimate
 from forms.errors import Refusal
 
 TRIPS = [("early", "lower", 2), ("early", "lower", 1), ("early", "upper", 1), ("late", "lower", 5)]
@@ -11,7 +11,8 @@ def run(survey, trips=TRIPS):
         Inputs(
             survey=[SurveyHarvest(year=2020, run=r, area=area, harvest=n, se=se) for r, area, n, se in survey],
             logbook=[LogbookHarvest(year=2020, run=r, area=area, harvest=n) for r, area, n in trips],
-        )
+        ),
+        Settings(),
     )
 
 

@@ -11,7 +11,7 @@ from fieldapp.analysis.reports.sections import section_of
 from fieldapp.analysis.runs import Run
 from fieldapp.estimators._bayes.posterior import NOT_CONVERGED
 from fieldapp.estimators.stock_mixture import METHOD, BaselineFish, Inputs, MixtureFish, Settings
-from fieldapp.estimators.stock_mixture.likelihood import log_likelihoods
+from fieldapp.estimators.stock_mixture._likelihood import log_likelihoods
 from forms.errors import Refusal
 from tests.project import PUBLIC_DATA
 

@@ -14,10 +14,10 @@ from fieldapp.estimators.telemetry_fates import (
     estimate,
     follow,
 )
-from fieldapp.estimators.telemetry_fates.inputs import FATES, KINDS
-from fieldapp.estimators.telemetry_fates.readings import Readings
-from fieldapp.estimators.telemetry_fates.thinning import thinned
-from fieldapp.estimators.telemetry_fates.tracks import between
+from fieldapp.estimators.telemetry_fates._inputs import FATES, KINDS
+from fieldapp.estimators.telemetry_fates._readings import Readings
+from fieldapp.estimators.telemetry_fates._thinning import thinned
+from fieldapp.estimators.telemetry_fates._tracks import between
 from forms.errors import Refusal
 
 START = dt.datetime(2024, 7, 1, 9)

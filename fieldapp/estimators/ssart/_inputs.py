@@ -16,11 +16,11 @@ class Stock(InputRow):
     """Stocks in a group share that parameter and repeat its priors. The prior expects earlier rows to be larger."""
 
     stock: Label
-    timing_group: Label
+    timing_group: Label = Field(description="Stocks that share a mean peak")
     timing_mean: float = Field(description="The stratum in which the group's run is expected to peak")
-    spread_group: Label
+    spread_group: Label = Field(description="Stocks whose runs are equally long")
     spread_shape: Positive = Field(description="Of the gamma prior on one over the variance of timing, in strata")
-    spread_rate: Positive
+    spread_rate: Positive = Field(description="The rate of that prior")
     harvest_group: Label = Field(description="Stocks that are harvested at one rate")
 
 
@@ -52,10 +52,12 @@ class Cpue(InputRow):
 
 
 class Weir(InputRow):
+    """One year's count of one stock. The weirs set the scale of the run, so at least one is needed."""
+
     year: int
     stock: Label
     count: Positive
-    cv: Positive
+    cv: Positive = Field(description="The count's standard error over the count")
     coverage: Literal["full", "partial"] = Field(description="Partial if some of the stock spawns below the weir")
 
 
@@ -64,8 +66,8 @@ class WeirTags(InputRow):
 
     year: int
     stock: Label
-    tags: Tally
-    tags_above_weir: Tally
+    tags: Tally = Field(description="Tags known to be of the stock")
+    tags_above_weir: Tally = Field(description="Those of them that passed the weir")
 
 
 class Harvest(InputRow):
@@ -87,8 +89,8 @@ class HarvestComposition(InputRow):
 class Travel(InputRow):
     """Radio-tagged fish that were timed at both sites. Needed only with upriver fish."""
 
-    upriver_stratum: _Stratum
-    index_stratum: _Stratum
+    upriver_stratum: _Stratum = Field(description="When they were at the upriver site")
+    index_stratum: _Stratum = Field(description="When they passed the index site")
     fish: Tally
 
 

@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fieldapp.estimators.telemetry_fates.inputs import MAINSTEM, NO_DESTINATION, Override, Settings, tributary
-from fieldapp.estimators.telemetry_fates.readings import HOUR, ticks
-from fieldapp.estimators.telemetry_fates.tracks import Track, between
+from fieldapp.estimators.telemetry_fates._inputs import MAINSTEM, NO_DESTINATION, Override, Settings, tributary
+from fieldapp.estimators.telemetry_fates._readings import HOUR, ticks
+from fieldapp.estimators.telemetry_fates._tracks import Track, between
 
 _FATE_OF_KIND = {"recapture": "recapture", "hooked_carcass": "hook_release_mortality", "carcass": "other_mortality"}
 _STATUS_OF_FATE = {"harvested": "harvested", "survivor": "survived", "handling_mortality": "excluded"}

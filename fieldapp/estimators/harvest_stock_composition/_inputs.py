@@ -11,6 +11,8 @@ from fieldapp.estimators.method import InputRow, InputTables, Label, Positive
 
 
 class Stock(InputRow):
+    """One stock of the baseline."""
+
     stock: Label
     timing_group: Label = Field(description="Stocks in a group share a mean peak")
 
@@ -20,9 +22,9 @@ class Area(InputRow):
 
     area: Label
     spread_shape: Positive = Field(description="On one over the variance of a stock's timing within a year")
-    spread_rate: Positive
+    spread_rate: Positive = Field(description="The rate of that prior")
     shift_shape: Positive = Field(description="On one over the variance of its peak from year to year")
-    shift_rate: Positive
+    shift_rate: Positive = Field(description="The rate of that prior")
 
 
 class TimingPrior(InputRow):
@@ -30,8 +32,8 @@ class TimingPrior(InputRow):
 
     area: Label
     timing_group: Label
-    timing_mean: float
-    timing_sd: Positive
+    timing_mean: float = Field(description="The mean of a normal prior, in the area's strata")
+    timing_sd: Positive = Field(description="Its standard deviation")
 
 
 class Harvest(InputRow):
@@ -43,7 +45,7 @@ class Harvest(InputRow):
     start_date: dt.date
     end_date: dt.date
     harvest: float = Field(description="Above 0, so join a closed stratum to its neighbour")
-    se: float
+    se: float = Field(description="Its standard error, above 0 too")
 
 
 class Fish(InputRow):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldapp.estimators.stock_mixture.inputs import Inputs
+from fieldapp.estimators.stock_mixture._inputs import Inputs
 from forms.progress import Progress, no_progress
 
 

@@ -17,7 +17,7 @@ class Period(InputRow):
     start_date: dt.date
     end_date: dt.date
     abundance: Amount | None = Field(description="The fish that entered. Blank asks for a prediction.")
-    abundance_se: Amount | None = Field(None, description="0 for a full count.")
+    abundance_se: Amount | None = Field(None, description="A blank counts as 0, with a note.")
 
     @property
     def days(self) -> int:
@@ -28,7 +28,7 @@ class Statistic(InputRow):
     """The value of one netting statistic in one period, such as gillnet-index gives."""
 
     period: Label
-    statistic: Label
+    statistic: Label = Field(description="Any name, such as catch_per_crew_day")
     value: float | None
 
 

@@ -1,7 +1,6 @@
 """The tables and settings of `creel`."""
 
 import datetime as dt
-from typing import Annotated
 
 from pydantic import Field
 
@@ -12,16 +11,16 @@ class CalendarDay(InputRow):
     """One day of the season, sampled or not."""
 
     date: dt.date
-    stratum: Label
-    day_hours: Annotated[float, Field(ge=0, le=24)]
+    stratum: Label = Field(description="The days among which this one could be drawn, such as early weekend")
+    day_hours: float = Field(ge=0, le=24, description="The length of the fishing day that the counts stand for")
 
 
 class Count(InputRow):
     """Anglers of one type at one count. A type that a count leaves out had none."""
 
     date: dt.date
-    time: dt.time
-    angler_type: Label
+    time: dt.time = Field(description="The rows of one count share its time")
+    angler_type: Label = Field(description="Any name, such as guided_boat, spelt alike in every table")
     anglers: Tally
 
 
@@ -31,8 +30,8 @@ class Interview(InputRow):
     interview_id: Label
     date: dt.date
     angler_type: Label
-    completed: bool
-    hours: Amount
+    completed: bool = Field(description="Whether the trip was over")
+    hours: Amount = Field(description="Hours fished")
 
 
 class Catch(InputRow):
@@ -49,7 +48,7 @@ class DailyEffort(InputRow):
 
     date: dt.date
     angler_type: Label
-    effort: Amount
+    effort: Amount = Field(description="Angler-hours")
     effort_variance: Amount
 
 
@@ -58,10 +57,10 @@ class DailyRate(InputRow):
 
     date: dt.date
     angler_type: Label
-    interviews: Tally
-    hpue: Amount
+    interviews: Tally = Field(description="The number behind the rates")
+    hpue: Amount = Field(description="Fish kept an hour")
     hpue_variance: Amount
-    cpue: Amount
+    cpue: Amount = Field(description="Fish kept or released an hour")
     cpue_variance: Amount
 
 
@@ -77,7 +76,14 @@ class Inputs(InputTables):
 
 
 class Settings(MethodSettings):
-    min_interviews: Annotated[int, Field(ge=1)] = 1
-    use_incomplete: bool = False
-    as_published: bool = False
-    donor_type: Label | None = None
+    min_interviews: int = Field(
+        default=1, ge=1, description="A day and type with fewer usable interviews gets an imputed rate"
+    )
+    use_incomplete: bool = Field(
+        default=False,
+        description="Use unfinished trips of half an hour or more. Unsound where bag limits often end trips.",
+    )
+    as_published: bool = Field(default=False, description="Use the report's variance and imputation")
+    donor_type: Label | None = Field(
+        default=None, description="With as_published, the angler type whose same-day rate fills the others' gaps"
+    )

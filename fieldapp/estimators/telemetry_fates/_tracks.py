@@ -11,8 +11,8 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from fieldapp.estimators.telemetry_fates.inputs import Faces, Recovery, Rules, Tag
-from fieldapp.estimators.telemetry_fates.readings import DAY, MINUTE, Flags, Place, Readings, Whole, moment_of, ticks
+from fieldapp.estimators.telemetry_fates._inputs import Faces, Recovery, Rules, Tag
+from fieldapp.estimators.telemetry_fates._readings import DAY, MINUTE, Flags, Place, Readings, Whole, moment_of, ticks
 
 _FACES: tuple[Faces, ...] = get_args(Faces)
 

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fieldapp.estimators._checks import require_whole_goal
 from fieldapp.estimators.method import InputRow, InputTables, Label, MethodSettings
 
 
@@ -54,8 +55,5 @@ class Settings(MethodSettings):
 
     @model_validator(mode="after")
     def _whole_goal(self) -> Self:
-        if (self.goal_lower is None) != (self.goal_upper is None):
-            raise ValueError("must give both goal_lower and goal_upper, or neither")
-        if (self.goal_lower or 0) > (self.goal_upper or 0):
-            raise ValueError("must not put goal_lower above goal_upper")
+        require_whole_goal(self.goal_lower, self.goal_upper)
         return self

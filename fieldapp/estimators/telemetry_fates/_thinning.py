@@ -4,9 +4,9 @@ import hashlib
 
 import numpy as np
 
-from fieldapp.estimators.telemetry_fates.inputs import Inputs, Rules, Thinning, tributary
-from fieldapp.estimators.telemetry_fates.readings import Readings
-from fieldapp.estimators.telemetry_fates.tracks import tracks_of
+from fieldapp.estimators.telemetry_fates._inputs import Inputs, Rules, Thinning, tributary
+from fieldapp.estimators.telemetry_fates._readings import Readings
+from fieldapp.estimators.telemetry_fates._tracks import tracks_of
 from forms.errors import Refusal
 from forms.wording import listed
 

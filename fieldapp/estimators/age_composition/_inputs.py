@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, MethodSettings, NoBlanks, Tally
+from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, MethodSettings, NoBlanks, Positive, Tally
 
 _UNREADABLE_AGE = re.compile(r"[x?]?\.\d|\d\.[x?]?|[x?]\.[x?]|[x?.-]|n/?a|#n/a|null|nan", re.IGNORECASE)
 
@@ -14,12 +14,12 @@ _UNREADABLE_AGE = re.compile(r"[x?]?\.\d|\d\.[x?]?|[x?]\.[x?]|[x?.-]|n/?a|#n/a|n
 class Fish(InputRow):
     """One sampled fish, or `count` identical ones. The age is text in European notation."""
 
-    age: Label | None
-    sex: Literal["F", "M", "U"] | None
-    stratum: Label | None = None
+    age: Label | None = Field(description="Such as 1.3; blank if unreadable")
+    sex: Literal["F", "M", "U"] | None = Field(description="U or blank if unknown")
+    stratum: Label | None = Field(default=None, description="Without one, the date places the fish")
     date: dt.date | None = None
-    length_mm: Annotated[float, Field(gt=0)] | None = None
-    count: Tally = 1
+    length_mm: Positive | None = None
+    count: Tally = Field(default=1, description="How many fish the row stands for; by default 1")
 
     @field_validator("age")
     @classmethod
@@ -38,8 +38,10 @@ class Stratum(InputRow):
     stratum: Label
     start_date: dt.date | None = None
     end_date: dt.date | None = None
-    total: Annotated[Amount | None, NoBlanks] = None
-    total_se: Amount = 0.0
+    total: Annotated[Amount | None, NoBlanks] = Field(
+        default=None, description="Fish in the run or harvest. Give it for every stratum, or for none."
+    )
+    total_se: Amount = Field(default=0.0, description="A blank counts as 0")
 
 
 class Inputs(InputTables):
@@ -48,6 +50,11 @@ class Inputs(InputTables):
 
 
 class Settings(MethodSettings):
-    pooling: Literal["test", "pool", "stratify"] = "test"
-    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
-    test_ages: list[Label] | None = None
+    pooling: Literal["test", "pool", "stratify"] = Field(
+        default="test", description="With test, strata are weighted by their totals only if they differ in age"
+    )
+    alpha: float = Field(default=0.05, gt=0, lt=1, description="The level of that test")
+    test_ages: list[Label] | None = Field(
+        default=None,
+        description="The ages to test; by default those with an expected count of 5 or more in every stratum",
+    )

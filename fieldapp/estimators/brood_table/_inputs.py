@@ -7,8 +7,8 @@ from pydantic import Field, field_validator
 
 from fieldapp.estimators.method import Amount, InputRow, InputTables, Label, MethodSettings
 
-OLDEST_POSSIBLE = 100
-_TotalAge = Annotated[int, Field(ge=1, le=OLDEST_POSSIBLE)]
+_OLDEST_POSSIBLE = 100
+_TotalAge = Annotated[int, Field(ge=1, le=_OLDEST_POSSIBLE)]
 
 
 def total_age_of(age: str) -> int:
@@ -22,15 +22,15 @@ class Return(InputRow):
     year: int = Field(description="The year of the return, not of the brood")
     age: Label | None = Field(None, description="European notation, such as 1.3")
     total_age: _TotalAge | None = Field(None, description="Years since the brood year: 5 for age 1.3")
-    total_return: Amount
-    total_return_se: Amount = 0.0
+    total_return: Amount = Field(description="Fish, with those harvested before the river")
+    total_return_se: Amount = Field(default=0.0, description="A blank counts as 0")
 
     @field_validator("age")
     @classmethod
     def _european(cls, age: str | None) -> str | None:
         if age is not None and not re.fullmatch(r"[0-9]+\.[0-9]+", age):
             raise ValueError("is not an age: European notation is expected, such as 1.3")
-        if age is not None and total_age_of(age) > OLDEST_POSSIBLE:
+        if age is not None and total_age_of(age) > _OLDEST_POSSIBLE:
             raise ValueError("is too old for a fish: European notation is expected, such as 1.3")
         return age
 
@@ -40,7 +40,7 @@ class Escapement(InputRow):
 
     year: int
     escapement: Amount
-    escapement_se: Amount = 0.0
+    escapement_se: Amount = Field(default=0.0, description="A blank counts as 0")
 
 
 class Inputs(InputTables):

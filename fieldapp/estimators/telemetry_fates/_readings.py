@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fieldapp.estimators.telemetry_fates.inputs import Antenna, Detection, Faces, Tag, Tracking, tributary
+from fieldapp.estimators.telemetry_fates._inputs import Antenna, Detection, Faces, Tag, Tracking, tributary
 
 Whole = NDArray[np.int64]
 Flags = NDArray[np.bool_]
