@@ -41,6 +41,7 @@ class _Content(BaseModel, Generic[_Inputs, _Settings]):
     figures: list[Figure]
     notes: list[str]
     inputs: _Inputs
+    labels: dict[str, str] = {}
 
 
 def packed(run: Run) -> bytes:
@@ -59,7 +60,14 @@ def unpacked(content: bytes) -> Run:
     except (ValueError, zlib.error, ValidationError):
         raise Refusal("This run is damaged, and cannot be read. Look for it in a backup.") from None
     return Run(
-        method, kept.inputs, kept.settings, Result(kept.figures, kept.notes), kept.year, kept.subject, kept.chosen
+        method,
+        kept.inputs,
+        kept.settings,
+        Result(kept.figures, kept.notes),
+        kept.year,
+        kept.subject,
+        kept.chosen,
+        labels=kept.labels,
     )
 
 
@@ -124,6 +132,7 @@ def _body(run: Run) -> bytes:
         figures=run.result.figures,
         notes=run.all_notes(),
         inputs=run.inputs,
+        labels=dict(run.labels),
     )
     return content.model_dump_json().encode()
 

@@ -1,7 +1,7 @@
 """Running estimators on a store's records, each feeding the next."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from fieldapp.analysis.gathering import Gatherer, SeasonRecords, find_gatherer
@@ -33,6 +33,8 @@ class Run:
     """The method's settings, with those that chose the records."""
     sources: tuple["Run", ...] = ()
     """The runs whose results went into this one."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The study's words for codes in the figures' groups, such as `"species=410": "Chinook"`."""
 
     def all_notes(self) -> list[str]:
         """Any failure to converge, its own notes, and then those of every run that fed it."""
@@ -93,6 +95,7 @@ class Assessment:
 
     def _run(self, gatherer: Gatherer[Any, Any], season: SeasonRecords, chosen: Any) -> Run:
         method = gatherer.method
+        gatherer.check(season, chosen)
         if not gatherer.has_records(season):
             seasons = [str(other) for other in self.seasons(method.name, season.overrides)]
             others = f" It has them for {listed(seasons, 'and')}." if seasons else ""
@@ -118,7 +121,13 @@ class Assessment:
             f"{chosen.species_name(season.study)}, {season.study.river}, {season.year}{part}",
             chosen.model_dump(mode="json", exclude_none=True),
             tuple(season.sources),
+            _species_names(season, result),
         )
+
+
+def _species_names(season: SeasonRecords, result: Result) -> dict[str, str]:
+    codes = {figure.group.get("species") for figure in result.figures}
+    return {f"species={code}": species.name for code, species in season.study.species.items() if code in codes}
 
 
 def estimate_from_store(

@@ -6,10 +6,12 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from fieldapp.analysis.gathering import creel
+from fieldapp.analysis.gathering._counters import Station, stations_in
 from fieldapp.analysis.gathering.season import SeasonRecords, day, days_from, is_tally, spans
 from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.study.periods import DatedPeriod
+from forms.tables import column_key
 from forms.wording import counted, listed
 
 
@@ -28,21 +30,21 @@ def period_of(date: dt.date, periods: list[DatedPeriod]) -> DatedPeriod | None:
 
 def chosen_station(
     season: SeasonRecords, species: str, methods: tuple[str, ...], site: str | None, sampled_at: set[str], asked: bool
-) -> tuple[str, str] | None:
-    """The site and method whose counts weight the sample. Earlier `methods` are preferred."""
+) -> Station | None:
+    """The station whose counts weight the sample. Earlier `methods` are preferred."""
     counts = (r for r in season.look("daily_count") if r["species"] == species and r["count"] is not None)
-    stations = sorted({(r["site"], r["method"]) for r in counts if r["site"] and r["method"]})
+    stations = stations_in(counts)
     for method in methods:
-        fitting = [s for s in stations if s[1] == method and (not site or s[0].casefold() == site.casefold())]
-        if len(sampled_at) == 1:
-            fitting = [station for station in fitting if station[0] in sampled_at] or fitting
+        fitting = [s for s in stations if s.method == method and (not site or s.is_at(site))]
+        if len(set(map(column_key, sampled_at))) == 1:
+            fitting = [station for station in fitting if any(map(station.is_at, sampled_at))] or fitting
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
-            sites = listed((station[0] for station in fitting), "and")
+            sites = listed((station.site for station in fitting), "and")
             season.notes.append(f"There are no totals: {sites} all have {method} counts. Set count_site to choose one.")
             return None
-    known = listed((f"{method} counts at {place}" for place, method in stations), "and")
+    known = listed(map(str, stations), "and")
     lack = f"this species has no {listed(methods)} counts" + (f" at {site}" if site else "")
     if asked:
         raise Refusal(f"Settings count_site and count_method: {lack}. It has {known or 'no daily counts'}.")
@@ -51,9 +53,9 @@ def chosen_station(
 
 
 def from_daily_counts(
-    season: SeasonRecords, species: str, station: tuple[str, str], periods: list[DatedPeriod], sampled: list[dt.date]
+    season: SeasonRecords, species: str, station: Station, periods: list[DatedPeriod], sampled: list[dt.date]
 ) -> list[Part]:
-    records = season.take("daily_count", lambda r: (r["site"], r["method"]) == station and "count" in r.values, species)
+    records = season.take("daily_count", lambda r: station.has(r) and "count" in r.values, species)
     records = season.keep(
         records, lambda r: is_tally(r["count"]) and (r["count_se"] or 0) >= 0, "with a negative count"
     )
@@ -61,7 +63,7 @@ def from_daily_counts(
     records = season.once(records, day, "daily count", compare=("count", "count_se"))
     dates = set(map(day, records))
     if dates:
-        season.notes.append(f"The totals are the {station[1]} counts at {station[0]}, {min(dates)} to {max(dates)}.")
+        season.notes.append(f"The totals are the {station}, {min(dates)} to {max(dates)}.")
         span = days_from(min(*dates, *sampled, dt.date.max), max(*dates, *sampled, dt.date.min))
         if gaps := [date for date in span if date not in dates and period_of(date, periods)]:
             season.notes.append(

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
+from fieldapp.analysis.gathering._creel_calendar import creel_season
 from fieldapp.analysis.gathering._run_figures import of_run
 from fieldapp.analysis.gathering._run_harvests import creel_dates, creel_days
 from fieldapp.analysis.gathering._runs import DatedRun, RunSettings
@@ -67,7 +68,7 @@ def area_strata(season: SeasonRecords, area: HarvestArea) -> list[DatedPeriod]:
     if area.strata:
         return season.periods(area.strata)
     if area.source == "creel":
-        first, last = _creel_span(season)
+        first, last = creel_season(season)
         clipped = (p._replace(start=max(p.start, first), end=min(p.end, last)) for p in model_strata(season))
         return [period for period in clipped if period.start <= period.end]
     runs = [RunSettings(run=name).dated_run(season) for name in season.study.runs] or [RunSettings().dated_run(season)]
@@ -97,7 +98,7 @@ def whole_harvest(top: SeasonRecords, year: int, species: str) -> Taken:
     season, parts = top.in_year(year), []
     for name, area in areas_of(season).items():
         if area.source == "creel":
-            parts += _from_creel(top, year, species, area, *_creel_span(season))
+            parts += _from_creel(top, year, species, area, *creel_season(season))
         else:
             parts += _from_mail_survey(top, year, species, name, area)
     return _added(parts)
@@ -118,11 +119,6 @@ def _meets(season: SeasonRecords, part: _Part, period: DatedPeriod) -> bool:
         run = RunSettings(run=own).dated_run(season)
         return run.start <= period.end and period.start <= run.end
     return not part.run or part.run.casefold() == (run_of(season, period) or part.run).casefold()
-
-
-def _creel_span(season: SeasonRecords) -> tuple[dt.date, dt.date]:
-    study, span = season.study, season.study.creel.season or season.study.season
-    return study.season.date_in(season.year, span.start), study.season.date_in(season.year, span.end)
 
 
 def _from_creel(

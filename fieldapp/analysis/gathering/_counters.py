@@ -1,9 +1,6 @@
-"""The daily counts of one sonar or weir over the years, and which of those years were counted only in part."""
+"""The daily counts of one sonar or weir over the years."""
 
-import datetime as dt
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from statistics import median
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pydantic import Field
@@ -11,7 +8,7 @@ from pydantic import Field
 from fieldapp.analysis.gathering._runs import RunSettings
 from fieldapp.analysis.gathering.gatherer import StoreSettings
 from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally
-from fieldapp.estimators._daily_series import DailyCount, Series, SeriesSettings, daily_series
+from fieldapp.estimators._daily_series import DailyCount, SeriesSettings
 from fieldapp.estimators.method import Label
 from forms.errors import Refusal
 from forms.lookup import Stored
@@ -20,9 +17,6 @@ from forms.wording import listed
 
 CENSUS_METHODS = ("sonar", "weir")
 PASSAGE_METHODS = (*CENSUS_METHODS, "fish_wheel")
-# A run is over when each of its last three days adds under 1% to the count.
-_LAST_DAYS, _TRICKLE = 3, 0.01
-_SOME_OF_A_RUN, _MUCH_OF_A_RUN = 0.05, 0.25
 
 
 class CountSettings(StoreSettings):
@@ -52,7 +46,20 @@ class Station(NamedTuple):
         return f"{self.method} counts at {self.site}"
 
     def has(self, record: Stored) -> bool:
-        return record["method"] == self.method and column_key(record["site"] or "") == column_key(self.site)
+        return record["method"] == self.method and self.is_at(record["site"])
+
+    def is_at(self, site: str | None) -> bool:
+        """Whatever its capitals and punctuation."""
+        return column_key(site or "") == column_key(self.site)
+
+
+def stations_in(counts: Iterable[Stored]) -> list[Station]:
+    """In order of name, each as its first count spells it."""
+    spelt: dict[tuple[str, str], Station] = {}
+    for count in counts:
+        if count["site"] and count["method"]:
+            spelt.setdefault((column_key(count["site"]), count["method"]), Station(count["site"], count["method"]))
+    return sorted(spelt.values())
 
 
 def counts_in(
@@ -74,13 +81,8 @@ def stations_of(
     season: SeasonRecords, settings: CountSettings, methods: tuple[str, ...], window: SeriesSettings | None = None
 ) -> list[Station]:
     """Those that counted this season, the likeliest first: by method, and then by their fish."""
-    spelt: dict[tuple[str, str], Station] = {}
-    fish = Counter[Station]()
-    for record in counts_in(season, settings, methods, window):
-        station = spelt.setdefault(
-            (column_key(record["site"]), record["method"]), Station(record["site"], record["method"])
-        )
-        fish[station] += record["count"]
+    counts = counts_in(season, settings, methods, window)
+    fish = {station: sum(count["count"] for count in counts if station.has(count)) for station in stations_in(counts)}
     if not fish:
         known = sorted({f"{r['method']} counts at {r['site']}" for r in season.look("daily_count") if r["count"]})
         raise Refusal(
@@ -123,31 +125,3 @@ def all_years(season: SeasonRecords, species: str, station: Station, window: Ser
     if not any(season.first <= day(record) <= season.last for record in records):
         raise Refusal(f"None of this season's {station} can be used.")
     return [DailyCount(date=day(record), count=record["count"]) for record in sorted(records, key=day)]
-
-
-def partial_years(daily: list[DailyCount], window: SeriesSettings, end: dt.date, today: dt.date) -> dict[int, str]:
-    """The years whose counts miss part of the run, each with the evidence. `end` is the run's last day, in any year."""
-    series = [one for one in daily_series(daily, window, []) if one.total]
-    partial: defaultdict[int, list[str]] = defaultdict(list)
-    for one in sorted(series, key=lambda one: -one.days[-1]):
-        last, later = one.dates[-1], [o for o in series if o.days[-1] > one.days[-1] and o.year not in partial]
-        is_running = one.counts[-_LAST_DAYS:].max() >= _TRICKLE * one.total
-        to_come = median(1 - other.share_through(one.days[-1]) for other in later) if later else 0
-        closing = min(f"{end:%m-%d}", window.season_end)
-        is_open = today.year == one.year and f"{today:%m-%d}" <= closing
-        if to_come > (_SOME_OF_A_RUN if is_running or is_open else _MUCH_OF_A_RUN):
-            partial[one.year].append(f"end on {last}, when other years had {to_come:.0%} of their fish to come")
-        elif is_running and f"{last:%m-%d}" < closing and (is_open or len(series) == 1):
-            partial[one.year].append(f"end on {last}, with fish still passing")
-    for year, reason in list(_late_starts(series, set(partial))):
-        partial[year].append(reason)
-    return {year: f"The counts of {year} {' and '.join(partial[year])}." for year in sorted(partial)}
-
-
-def _late_starts(series: list[Series], cut_short: set[int]) -> Iterator[tuple[int, str]]:
-    for one in series:
-        earlier = [other for other in series if other.days[0] < one.days[0] and other.year not in cut_short]
-        missed = median(other.share_through(one.days[0] - 1) for other in earlier) if earlier else 0
-        was_running = one.counts[:_LAST_DAYS].min() >= _TRICKLE * one.total
-        if missed > (_SOME_OF_A_RUN if was_running else _MUCH_OF_A_RUN):
-            yield one.year, f"begin on {one.dates[0]}, when other years had seen {missed:.0%} of their fish"

@@ -9,12 +9,16 @@ from forms.study.periods import DatedPeriod
 from forms.wording import listed
 
 
+def creel_season(season: SeasonRecords) -> tuple[dt.date, dt.date]:
+    """The days on which the surveyed fishery opens and closes."""
+    study, span = season.study, season.study.creel.season or season.study.season
+    return study.season.date_in(season.year, span.start), study.season.date_in(season.year, span.end)
+
+
 def open_days(season: SeasonRecords, start: dt.date | None, end: dt.date | None) -> dict[dt.date, DatedPeriod]:
     """The period of each day of the creel season on which the fishery is open."""
-    study = season.study
-    span = study.creel.season or study.season
-    first = start or study.season.date_in(season.year, span.start)
-    last = end or study.season.date_in(season.year, span.end)
+    study, (opens, closes) = season.study, creel_season(season)
+    first, last = start or opens, end or closes
     periods = season.periods("creel") or [DatedPeriod("", first, last)]
     return {
         date: period

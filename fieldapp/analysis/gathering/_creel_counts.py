@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 
+from fieldapp.analysis.gathering._times import time_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally
 from fieldapp.estimators.creel import Count
 from forms.errors import Refusal
@@ -45,10 +46,8 @@ def whole_counts(season: SeasonRecords, records: list[Stored]) -> list[Count]:
 
 
 def _time(record: Stored) -> dt.time | None:
-    try:
-        return dt.time.fromisoformat(record["time"] or "").replace(tzinfo=None, microsecond=0)
-    except ValueError:
-        return None
+    time = time_of(record["time"])
+    return time and time.replace(microsecond=0)
 
 
 def _tallies_in_use(season: SeasonRecords) -> dict[str, str | None]:

@@ -5,13 +5,13 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from fieldapp.analysis.gathering._counters import CENSUS_METHODS, Station, stations_in
 from fieldapp.analysis.gathering._runs import DatedRun
 from fieldapp.analysis.gathering.season import SeasonRecords, day, days_from, is_tally, spans
 from forms.errors import Refusal
 from forms.lookup import Stored
 from forms.wording import counted, listed
 
-_METHODS = ("sonar", "weir")
 # A run has tailed off when each of three days has under 1% of its fish.
 _TAIL_DAYS, _TAIL_SHARE = 3, 0.01
 _MOST_MISSED_SHARE = 0.05
@@ -25,12 +25,11 @@ class Inriver(NamedTuple):
     """The last day that the figure covers."""
     shortfalls: list[str]
     """Why it is not the whole run."""
-    station: tuple[str, str] | None = None
-    """The site and method of the counts."""
+    station: Station | None = None
 
 
 def is_passage(record: Stored) -> bool:
-    return record["method"] in _METHODS and record["count"] is not None
+    return record["method"] in CENSUS_METHODS and record["count"] is not None
 
 
 def counts_of(season: SeasonRecords, run: DatedRun, species: str) -> list[Stored]:
@@ -43,8 +42,8 @@ def from_counts(season: SeasonRecords, run: DatedRun, species: str, site: str | 
     records = season.keep(
         records, lambda r: is_tally(r["count"]) and (r["count_se"] or 0) >= 0, "with a negative count"
     )
-    station = _station({(r["site"], r["method"]) for r in records if run.holds(day(r))}, site, method)
-    records = season.keep(records, lambda r: (r["site"], r["method"]) == station, "of another site or method")
+    station = _station(stations_in(r for r in records if run.holds(day(r))), site, method)
+    records = season.keep(records, station.has, "of another site or method")
     first, last = min(map(day, records)), max(map(day, records))
     records = season.keep(records, lambda r: run.holds(day(r)), f"dated outside {run.title}")
     records = sorted(season.once(records, day, "daily count", compare=("count", "count_se")), key=day)
@@ -52,21 +51,21 @@ def from_counts(season: SeasonRecords, run: DatedRun, species: str, site: str | 
     fish = {day(record): record["count"] for record in records}
     start, end = min(fish), max(fish)
     season.notes.append(
-        f"The inriver return is the sum of the {station[1]} counts at {station[0]}, {start} to {end}. "
+        f"The inriver return is the sum of the {station}, {start} to {end}. "
         "The whole sport harvest is taken to be upstream of them."
     )
     blank = sum(record["count_se"] is None for record in records)
-    if blank and station[1] == "sonar":
+    if blank and station.method == "sonar":
         season.notes.append(f"There is no count_se on {counted(blank, 'sonar count')}, so the SE is too small.")
     se = math.hypot(*(record["count_se"] or 0 for record in records))
     shortfalls = _shortfalls(season, run, fish, max(first, run.start), min(last, run.end))
     return Inriver(sum(fish.values()), se, end, shortfalls, station)
 
 
-def _station(stations: set[tuple[str, str]], site: str | None, method: str | None) -> tuple[str, str]:
-    known = listed((f"{kind} counts at {place}" for place, kind in sorted(stations)), "and")
-    for kind in [method] if method else _METHODS:
-        fitting = sorted(s for s in stations if s[1] == kind and (not site or s[0].casefold() == site.casefold()))
+def _station(stations: list[Station], site: str | None, method: str | None) -> Station:
+    known = listed(map(str, stations), "and")
+    for kind in [method] if method else CENSUS_METHODS:
+        fitting = [s for s in stations if s.method == kind and (not site or s.is_at(site))]
         if len(fitting) == 1:
             return fitting[0]
         if fitting:

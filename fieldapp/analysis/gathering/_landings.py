@@ -5,13 +5,13 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
+from fieldapp.analysis.gathering._run_figures import all_harvests
 from fieldapp.analysis.gathering._wire_tags import blank_is, code_key, fishery_key
 from fieldapp.analysis.gathering.season import SeasonRecords, named
 from forms.errors import Refusal
 from forms.labs.figures import COMMERCIAL, Harvest
 from forms.lookup import Stored
 from forms.wording import counted, listed
-from sync.loads.figures import stored_harvests
 
 _ALL = "all"
 
@@ -28,8 +28,7 @@ class Landing(NamedTuple):
 
 
 def landings(season: SeasonRecords, species: str) -> list[Landing]:
-    loaded = season.assessment.remembered("stored harvests", lambda: stored_harvests(season.store))
-    rows = [row for row in loaded if row.source == COMMERCIAL and row.year == season.year]
+    rows = [row for row in all_harvests(season.assessment) if row.source == COMMERCIAL and row.year == season.year]
     ours = (species, "") if blank_is(species, season.study, (row.species for row in rows)) else (species,)
     name = season.study.species[species].name
     if not (used := [row for row in rows if row.species in ours]):

@@ -9,10 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from fieldapp.analysis.gathering._children import numbered
 from fieldapp.analysis.gathering._counters import Station, taken_counts
+from fieldapp.analysis.gathering._drifts import each_drift_once, minutes_of, with_catch
 from fieldapp.analysis.gathering._stocks import days_in, model_strata, stratum_of
-from fieldapp.analysis.gathering.gillnet_index import _minutes, _with_catch
 from fieldapp.analysis.gathering.season import SeasonRecords, day, days_from, spans
 from fieldapp.estimators import ssart as tables
 from forms.lookup import Stored
@@ -50,10 +49,10 @@ def catch_rates(season: SeasonRecords, species: str) -> list[tables.Cpue]:
     strata = model_strata(season)
     drifts = season.keep(season.take("gillnet_drift"), lambda d: site_of(season, d), "at no site under [netting]")
     drifts = season.keep(drifts, lambda drift: stratum_of(day(drift), strata), "dated outside the strata")
-    drifts = season.once(drifts, lambda drift: numbered(drift, "drift_number"), "drift")
-    drifts, catch, again = _with_catch(season, drifts, species)
+    drifts = each_drift_once(season, drifts)
+    drifts, catch, again = with_catch(season, drifts, species)
     index = [drift for drift in drifts if site_of(season, drift) == "index"]
-    index = season.keep(index, _minutes, "whose times give no duration, and so no catch rate")
+    index = season.keep(index, minutes_of, "whose times give no duration, and so no catch rate")
     if len(sites := {column_key(d["site"]): d["site"] for d in index if d["site"]}) > 1:
         season.notes.append(
             f"The catch rate of {season.year} pools {listed(sites.values(), 'and')}. The study's netting.index_sites "
@@ -62,7 +61,7 @@ def catch_rates(season: SeasonRecords, species: str) -> list[tables.Cpue]:
     fish, minutes = Counter[dt.date](), dict.fromkeys(map(day, index), 0.0)
     for drift in index:
         fish[day(drift)] += catch[drift.id] - again[drift.id]
-        minutes[day(drift)] += _minutes(drift)
+        minutes[day(drift)] += minutes_of(drift)
     rates = {date: 60 * fish[date] / minutes[date] for date in sorted(minutes)}
 
     rows, unnetted, empty, filled = [], [], [], 0

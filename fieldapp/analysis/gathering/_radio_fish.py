@@ -2,11 +2,11 @@
 
 import datetime as dt
 from collections import defaultdict
-from contextlib import suppress
 from statistics import median
 
 from fieldapp.analysis.gathering._children import without_doubled_drifts
 from fieldapp.analysis.gathering._releases import TagIndex, is_dead
+from fieldapp.analysis.gathering._times import time_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day, named
 from fieldapp.estimators.telemetry_fates import Override, Recovery, Tag
 from fieldapp.estimators.telemetry_fates._inputs import KINDS
@@ -35,12 +35,6 @@ def radio_of(record: Stored) -> tuple[int, int] | None:
 def fish_id(tagging: Stored) -> str:
     """The name of the fish on a `gillnet_catch` record: its tag and release date, as in `151205-07 2024-06-03`."""
     return f"{tagging['radio_frequency']}-{tagging['pulse_code']} {tagging['date']}"
-
-
-def time_of(text: object) -> dt.time | None:
-    with suppress(ValueError):
-        return dt.time.fromisoformat(str(text)).replace(tzinfo=None)
-    return None
 
 
 def is_radio_tagged(fish: Stored) -> bool:

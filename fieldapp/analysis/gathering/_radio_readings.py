@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from fieldapp.analysis.gathering._radio_fish import km_of, radio_of, time_of
+from fieldapp.analysis.gathering._radio_fish import km_of, radio_of
+from fieldapp.analysis.gathering._times import time_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators.telemetry_fates import Antenna, Detection, Tag
 from fieldapp.estimators.telemetry_fates._inputs import MAINSTEM, Tracking

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from fieldapp.analysis.gathering._children import numbered
-from fieldapp.analysis.gathering._releases import TagIndex, daily_totals, is_dead, is_newly_tagged, site_of
+from fieldapp.analysis.gathering._releases import TagIndex, daily_totals, is_dead, is_newly_tagged, site_key
 from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally, named, spans
 from forms.errors import Refusal
 from forms.lookup import Stored
@@ -151,8 +151,8 @@ def _holds(season: SeasonRecords, sample: Stored, fish: Stored) -> bool:
         return _is_creel(sample) and (sample.form == "daily_count" or sample["crew"] == fish["crew"])
     if _is_creel(sample) or (fish.form == "gillnet_catch" and sample["method"] != "net"):
         return False
-    site = site_of(season, fish)
-    return site == site_of(season, sample) if site else bool(sample["crew"] == fish["crew"])
+    site = site_key(season, fish)
+    return site == site_key(season, sample) if site else bool(sample["crew"] == fish["crew"])
 
 
 def _each_fish_once(season: SeasonRecords, found: list[Recovered]) -> list[Recovered]:

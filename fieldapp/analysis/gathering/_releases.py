@@ -27,7 +27,7 @@ def tags_on(release: Stored) -> int:
     return int(release["tags_released"] if release.form == "daily_count" else max(release["number_caught"] or 1, 1))
 
 
-def site_of(season: SeasonRecords, record: Stored) -> str:
+def site_key(season: SeasonRecords, record: Stored) -> str:
     """The site as a key that ignores case and punctuation. A netted fish has its drift's."""
     holder = season.parent_of(record) or record
     return column_key(holder["site"] or "")
@@ -61,7 +61,7 @@ def daily_totals(season: SeasonRecords, field: str, species: str) -> list[Stored
     totals = season.take("daily_count", lambda record: field in record.values, species)
     totals = season.keep(totals, lambda record: is_tally(record[field]), f"with a negative {field}")
     return season.once(
-        totals, lambda r: (r["date"], site_of(season, r), r["method"], r["tag_color"]), "daily total", compare=[field]
+        totals, lambda r: (r["date"], site_key(season, r), r["method"], r["tag_color"]), "daily total", compare=[field]
     )
 
 
@@ -92,13 +92,13 @@ def _not_also_single_fish(season: SeasonRecords, totals: list[Stored], fish: lis
         netted[day(one)].append(one)
     by_site: defaultdict[tuple[dt.date, str], list[Stored]] = defaultdict(list)
     for total in totals:
-        by_site[day(total), site_of(season, total)].append(total)
+        by_site[day(total), site_key(season, total)].append(total)
 
     kept, added = [], []
     for (date, site), rows in by_site.items():
         # A drift that names no site could be at any netting site.
         sites = (site, "") if any(row["method"] == "net" for row in rows) else (site,)
-        same = [one for one in netted[date] if site_of(season, one) in sites]
+        same = [one for one in netted[date] if site_key(season, one) in sites]
         stated, singly = sum(map(tags_on, rows)), sum(map(tags_on, same))
         if not same or not stated:
             kept += rows

@@ -4,6 +4,7 @@ import datetime as dt
 from statistics import fmean
 
 from fieldapp.analysis.gathering import find_gatherer
+from fieldapp.analysis.gathering._creel_calendar import creel_season
 from fieldapp.analysis.gathering._runs import DatedRun
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators._daily_series import Series, day_number
@@ -20,9 +21,8 @@ def expected_removals(
 
     Nothing dated after `as_of` is used. Refuses, with the cause, if the creel cannot say.
     """
-    fishery, seasons = season.study.creel.season or season.study.season, season.study.season
-    opens = max(run.start, seasons.date_in(season.year, fishery.start))
-    closes = min(run.end, seasons.date_in(season.year, fishery.end))
+    opens, closes = creel_season(season)
+    opens, closes = max(run.start, opens), min(run.end, closes)
     counts = (c for c in season.look("creel_count") if not season.approved_only or season.is_approved(c))
     last = max((date for date in map(day, counts) if opens <= date <= min(as_of, closes)), default=None)
     if last is None:

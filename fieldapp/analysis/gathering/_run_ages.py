@@ -5,6 +5,7 @@ import math
 from typing import Literal
 
 from fieldapp.analysis.gathering import age_composition
+from fieldapp.analysis.gathering._counters import Station
 from fieldapp.analysis.gathering._runs import DatedRun
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators.run_reconstruction import AgeShare
@@ -12,19 +13,21 @@ from forms.errors import Refusal
 from forms.labs.past_runs import PastRun
 
 Source = Literal["inriver", "harvest"]
-_FORMS = {"gillnet": "gillnet_catch", "escapement": "escapement_sample", "harvest": "harvest_sample"}
 
 
 def has_ages(season: SeasonRecords, run: DatedRun, species: str, sample: str) -> bool:
-    return any(f["age"] and f["species"] == species and run.holds(day(f)) for f in season.look(_FORMS[sample]))
+    return any(
+        f["age"] and f["species"] == species and run.holds(day(f))
+        for f in season.look(age_composition.SOURCE_FORMS[sample])
+    )
 
 
 def sampled_ages(
-    season: SeasonRecords, run: DatedRun, species: str, source: Source, until: dt.date, station: tuple[str, str] | None
+    season: SeasonRecords, run: DatedRun, species: str, source: Source, until: dt.date, station: Station | None
 ) -> list[AgeShare]:
     """Fish sampled on the spawning grounds are what the fishery left, so they stand only for a weir's count."""
     samples = ["harvest"] if source == "harvest" else ["gillnet"]
-    if source == "inriver" and station and station[1] == "weir":
+    if source == "inriver" and station and station.method == "weir":
         samples.insert(0, "escapement")
     if not (sample := next((one for one in samples if has_ages(season, run, species, one)), None)):
         return []
@@ -32,7 +35,7 @@ def sampled_ages(
     if "thin_strata" not in age_composition.GATHERER.settings_in(season.study, {}).model_fields_set:
         asked["thin_strata"] = "join"
     if source == "inriver" and station:
-        asked |= {"count_site": station[0], "count_method": station[1]}
+        asked |= {"count_site": station.site, "count_method": station.method}
     try:
         if not season.assessment.run("age-composition", season.year, asked).result.by("proportion", "age"):
             asked["pooling"] = "pool"

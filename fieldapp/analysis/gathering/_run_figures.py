@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 from fieldapp.analysis.gathering._runs import DatedRun, RunSettings
+from fieldapp.analysis.gathering.gatherer import study_settings
 from fieldapp.analysis.gathering.season import SeasonRecords
 from forms.errors import Refusal
 from forms.labs.figures import Harvest, LogbookTotal
@@ -31,7 +32,7 @@ def all_past_runs(assessment: "Assessment") -> list[PastRun]:
 
 def asked_for(season: SeasonRecords, gatherer_name: str) -> tuple[DatedRun, str]:
     """The run and species that a `has_records` is asked about. A mistake in either is refused by name."""
-    given: Mapping[str, object] = {**season.study.estimates.get(gatherer_name, {}), **season.overrides}
+    given: Mapping[str, object] = {**study_settings(season.study, gatherer_name), **season.overrides}
     settings = RunSettings.model_validate({key: str(given[key]) for key in ("run", "species") if given.get(key)})
     return settings.dated_run(season), settings.species_code(season.study)
 

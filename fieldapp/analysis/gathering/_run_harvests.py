@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 
 from fieldapp.analysis.gathering import creel
+from fieldapp.analysis.gathering._creel_calendar import creel_season
 from fieldapp.analysis.gathering._inriver import LONGEST_UNSAMPLED_DAYS
 from fieldapp.analysis.gathering._run_figures import all_harvests, of_run, of_species
 from fieldapp.analysis.gathering._runs import DatedRun
@@ -18,10 +19,9 @@ from forms.wording import counted, listed
 
 def creel_days(season: SeasonRecords, run: DatedRun) -> list[dt.date]:
     """The days of the run on which the surveyed fishery is open."""
-    study, span = season.study, season.study.creel.season or season.study.season
+    study, (opens, closes) = season.study, creel_season(season)
     start, end = creel.GATHERER.settings_in(study, {}).dates(season)
-    start = start or study.season.date_in(season.year, span.start)
-    end = end or study.season.date_in(season.year, span.end)
+    start, end = start or opens, end or closes
     return [date for date in days_from(max(start, run.start), min(end, run.end)) if study.creel.day_type(date)]
 
 

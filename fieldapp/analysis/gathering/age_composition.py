@@ -18,7 +18,7 @@ from forms.programmes.tags import is_recapture
 from forms.study.periods import DatedPeriod
 from forms.wording import counted, listed
 
-_FORMS = {"harvest": "harvest_sample", "gillnet": "gillnet_catch", "escapement": "escapement_sample"}
+SOURCE_FORMS = {"harvest": "harvest_sample", "gillnet": "gillnet_catch", "escapement": "escapement_sample"}
 _COUNT_METHODS = {"harvest": ("creel",), "gillnet": ("sonar", "weir"), "escapement": ("weir",)}
 _SAMPLED = ("sampled", "age", "age_error", "scale_card", "sex", "length_mm")
 _IDENTIFYING = ("fish_number", "vial_number", "tag_number", "pulse_code")
@@ -41,7 +41,7 @@ class Settings(age_composition.Settings, DatedSettings):
 def gather(season: SeasonRecords, settings: Settings) -> age_composition.Inputs:
     species = settings.species_code(season.study)
     source, periods = _source(season, settings, species), _periods(season, settings)
-    fish = _sampled_fish(season, _FORMS[source], species)
+    fish = _sampled_fish(season, SOURCE_FORMS[source], species)
     fish = season.keep(fish, lambda one: period_of(day(one), periods), "dated outside the strata")
 
     parts, asked = [], bool(settings.count_site or settings.count_method)
@@ -51,9 +51,11 @@ def gather(season: SeasonRecords, settings: Settings) -> age_composition.Inputs:
         methods = (settings.count_method.lower(),) if settings.count_method else _COUNT_METHODS[source]
         sites = {one["site"] for one in fish if one["site"]}
         if station := chosen_station(season, species, methods, settings.count_site, sites, asked):
-            if station[0] in sites:
+            if any(map(station.is_at, sites)):
                 # A weir's count says nothing about the fish of another stream.
-                fish = season.keep(fish, lambda one: one["site"] in (None, station[0]), f"not from {station[0]}")
+                fish = season.keep(
+                    fish, lambda one: not one["site"] or station.is_at(one["site"]), f"not from {station.site}"
+                )
             parts = from_daily_counts(season, species, station, periods, list(map(day, fish)))
 
     thin_strata = "refuse" if settings.pooling == "pool" else settings.thin_strata
@@ -64,8 +66,8 @@ def gather(season: SeasonRecords, settings: Settings) -> age_composition.Inputs:
 
 
 def _has_aged_fish(season: SeasonRecords) -> bool:
-    asked = _FORMS.get(str(season.overrides.get("source")).lower())
-    return any(fish["age"] for form in ([asked] if asked else _FORMS.values()) for fish in season.look(form))
+    asked = SOURCE_FORMS.get(str(season.overrides.get("source")).lower())
+    return any(fish["age"] for form in ([asked] if asked else SOURCE_FORMS.values()) for fish in season.look(form))
 
 
 def _age(fish: Stored) -> str | None:
@@ -74,7 +76,9 @@ def _age(fish: Stored) -> str | None:
 
 def _source(season: SeasonRecords, settings: Settings, species: str) -> str:
     aged = [
-        name for name, form in _FORMS.items() if any(_age(f) and f["species"] == species for f in season.look(form))
+        name
+        for name, form in SOURCE_FORMS.items()
+        if any(_age(f) and f["species"] == species for f in season.look(form))
     ]
     source: str = settings.source or "harvest"
     if len(aged) == 1 and not season.overrides.get("source"):

@@ -34,7 +34,7 @@ def _day_text(value: object) -> object:
         raise ValueError("is not a date such as 2024-06-30, or 06-30 for any year") from None
 
 
-_Day = Annotated[str, BeforeValidator(_day_text)]
+DaySetting = Annotated[str, BeforeValidator(_day_text)]
 
 
 class StoreSettings(MethodSettings):
@@ -57,19 +57,19 @@ class StoreSettings(MethodSettings):
 class DatedSettings(StoreSettings):
     """For a method that can cover part of a season."""
 
-    start: _Day | None = Field(
+    start: DaySetting | None = Field(
         default=None, description="The first day to cover, such as 2024-06-30, or 06-30 for any year"
     )
-    end: _Day | None = Field(default=None, description="The last day to cover")
+    end: DaySetting | None = Field(default=None, description="The last day to cover")
 
     def dates(self, season: SeasonRecords) -> tuple[dt.date | None, dt.date | None]:
-        start, end = _dated("start", self.start, season), _dated("end", self.end, season)
+        start, end = date_of_setting("start", self.start, season), date_of_setting("end", self.end, season)
         if start and end and end < start:
             raise Refusal(f"Setting end: {end} is before the start, {start}.")
         return start, end
 
 
-def _dated(key: str, text: str | None, season: SeasonRecords) -> dt.date | None:
+def date_of_setting(key: str, text: str | None, season: SeasonRecords) -> dt.date | None:
     if text is None:
         return None
     if _MONTH_DAY.fullmatch(text):
@@ -77,6 +77,11 @@ def _dated(key: str, text: str | None, season: SeasonRecords) -> dt.date | None:
     if not season.first <= (date := parse_date(text)) <= season.last:
         raise Refusal(f"Setting {key}: {date} is not in the {season.year} season.")
     return date
+
+
+def study_settings(study: Study, method_name: str) -> dict[str, Any]:
+    """The study's table for a method, unchecked. Its name may have underscores for hyphens."""
+    return study.estimates.get(method_name.replace("-", "_"), {}) | study.estimates.get(method_name, {})
 
 
 StoreSettingsT = TypeVar("StoreSettingsT", bound=StoreSettings)
@@ -92,12 +97,13 @@ class Gatherer(Generic[TablesT, StoreSettingsT]):
     gather: Callable[[SeasonRecords, StoreSettingsT], TablesT]
     loaded_years: Callable[["Assessment"], Iterable[int]] = lambda assessment: ()
     """Seasons that may have only office loads, and no field record."""
+    check: Callable[[SeasonRecords, StoreSettingsT], None] = lambda season, settings: None
+    """Refuses settings that cannot suit the season, before they can make it seem to have no records."""
 
     def settings_in(self, study: Study, overrides: Mapping[str, object]) -> StoreSettingsT:
         """The defaults, then the study's table for the method, then the overrides."""
         name = self.method.name
-        table = study.estimates.get(name.replace("-", "_"), {}) | study.estimates.get(name, {})
-        standing = {key: value for key, value in table.items() if key not in overrides}
+        standing = {key: value for key, value in study_settings(study, name).items() if key not in overrides}
         declared: Method[TablesT, StoreSettingsT] = replace(self.method, settings=self.settings)
         try:
             settings_for(declared, standing)

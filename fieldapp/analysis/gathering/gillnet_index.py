@@ -1,24 +1,18 @@
 """The inputs of `gillnet-index`, from drifts and their catch."""
 
 import datetime as dt
-from collections import Counter
-from contextlib import suppress
 
 from pydantic import Field
 
-from fieldapp.analysis.gathering._children import numbered, without_doubled_drifts
-from fieldapp.analysis.gathering._releases import TagIndex, is_newly_tagged
+from fieldapp.analysis.gathering._drifts import each_drift_once, minutes_of, with_catch
 from fieldapp.analysis.gathering.gatherer import Gatherer, StoreSettings
-from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally
+from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators import gillnet_index
 from fieldapp.estimators.method import Label
 from forms.errors import Refusal
-from forms.lookup import Stored
-from forms.programmes.gillnet import drift_seconds
-from forms.programmes.tags import is_recapture
 from forms.study.periods import DatedPeriod
 from forms.tables import column_key
-from forms.wording import counted, listed, quoted
+from forms.wording import listed, quoted
 
 NETTING = "netting"
 _FORTNIGHT = 14
@@ -36,13 +30,13 @@ def gather(season: SeasonRecords, settings: Settings) -> gillnet_index.Inputs:
         site = column_key(settings.site)
         drifts = season.keep(drifts, lambda drift: column_key(drift["site"] or "") == site, "at other sites")
     drifts = season.keep(drifts, lambda drift: drift["crew"], "with no crew")
-    drifts = season.once(drifts, lambda drift: numbered(drift, "drift_number"), "drift")
-    minutes = {drift.id: _minutes(drift) for drift in drifts}
+    drifts = each_drift_once(season, drifts)
+    minutes = {drift.id: minutes_of(drift) for drift in drifts}
     drifts = season.keep(drifts, lambda drift: minutes[drift.id], "whose times give no duration")
     periods = netting_periods(season, settings.strata)
     inside = {date for date in set(map(day, drifts)) if any(p.start <= date <= p.end for p in periods)}
     drifts = season.keep(drifts, lambda drift: day(drift) in inside, "dated outside the strata")
-    drifts, catch, again = _with_catch(season, drifts, settings.species_code(season.study))
+    drifts, catch, again = with_catch(season, drifts, settings.species_code(season.study))
     if not drifts:
         raise Refusal("No drift can be used.")
 
@@ -85,47 +79,6 @@ def netting_periods(season: SeasonRecords, strata: str) -> list[DatedPeriod]:
         DatedPeriod(str(number), max(start, first), min(start + dt.timedelta(_FORTNIGHT - 1), last))
         for number, start in enumerate(starts, 1)
     ]
-
-
-def _minutes(drift: Stored) -> float:
-    with suppress(ValueError):
-        start, stop = (dt.time.fromisoformat(drift[field] or "") for field in ("start_time", "stop_time"))
-        return (drift_seconds(start, stop) or 0) / 60
-    return 0
-
-
-def _with_catch(
-    season: SeasonRecords, drifts: list[Stored], species: str
-) -> tuple[list[Stored], Counter[str], Counter[str]]:
-    """The drifts whose catch is known, with their fish and their same-day recaptures by id."""
-    owners = {numbered(drift, "drift_number") or drift.id: drift.id for drift in drifts}
-
-    def owner(fish: Stored) -> str | None:
-        return owners.get(numbered(fish, "drift_number") or fish["drift_id"])
-
-    # An unreadable catch must not pass for an empty net.
-    unreadable = (
-        fish
-        for fish in season.look("gillnet_catch")
-        if not fish["species"] or (fish["species"] == species and not is_tally(fish["number_caught"]))
-    )
-    spoiled = {owner(fish) for fish in unreadable if season.parent_of(fish)}
-    drifts = season.keep(drifts, lambda drift: drift.id not in spoiled, "whose catch cannot be read")
-    usable = {drift.id for drift in drifts}
-    rows = season.take("gillnet_catch", species=species)
-    rows = without_doubled_drifts(season, season.keep(rows, lambda f: owner(f) in usable, "whose drift was left out"))
-
-    tagged = TagIndex([fish for fish in season.look("gillnet_catch") if is_newly_tagged(fish)])
-    catch, again, untraced = Counter[str](), Counter[str](), 0
-    for fish in rows:
-        catch[owner(fish) or ""] += fish["number_caught"]
-        if is_recapture(fish.values):
-            dates = [tagging["date"] for tagging in tagged.sharing_a_tag_with(fish)]
-            again[owner(fish) or ""] += fish["number_caught"] * (fish["date"] in dates)
-            untraced += not dates
-    if untraced:
-        season.notes.append(f"The catch keeps {counted(untraced, 'recapture')} whose day of tagging is unknown.")
-    return drifts, catch, again
 
 
 GATHERER = Gatherer(

@@ -5,6 +5,7 @@ import datetime as dt
 from pydantic import Field
 
 from fieldapp.analysis.gathering import _counters
+from fieldapp.analysis.gathering._partial_years import partial_years
 from fieldapp.analysis.gathering._removals import expected_removals
 from fieldapp.analysis.gathering._runs import DatedRun
 from fieldapp.analysis.gathering.gatherer import Gatherer
@@ -32,7 +33,7 @@ def gather(season: SeasonRecords, settings: Settings) -> projection.Inputs:
     if series[-1] is not target and not settings.as_published:
         season.notes.append(f"The counts of years after {season.year} serve only the published version.")
 
-    partial = _counters.partial_years(daily, window, run.end, season.study.now().date())
+    partial = partial_years(daily, window, run.end, season.study.now().date())
     if " begin on " in (own := partial.pop(season.year, "")):
         season.notes.append(f"{own} The projection is too low by the fish that passed before counting began.")
     season.notes += partial.values()
@@ -80,9 +81,12 @@ def _station(season: SeasonRecords, settings: Settings, window: SeriesSettings) 
     return alike[0]
 
 
-def _as_of(season: SeasonRecords, settings: Settings, run: DatedRun, last_counted: dt.date) -> dt.date:
+def _check(season: SeasonRecords, settings: Settings) -> None:
     if settings.as_of and settings.as_of.year != season.year:
         raise Refusal(f"Setting as_of: {settings.as_of} is not in the {season.year} season.")
+
+
+def _as_of(season: SeasonRecords, settings: Settings, run: DatedRun, last_counted: dt.date) -> dt.date:
     if settings.as_of and run.name and settings.as_of > run.end:
         season.notes.append(f"By {settings.as_of}, {run.title} was over. Its last count is of {last_counted}.")
         return last_counted
@@ -116,5 +120,5 @@ def _has_records(season: SeasonRecords) -> bool:
 
 
 GATHERER: Gatherer[projection.Inputs, Settings] = Gatherer(
-    projection.METHOD, Settings, "sonar or weir counts of the run", _has_records, gather
+    projection.METHOD, Settings, "sonar or weir counts of the run", _has_records, gather, check=_check
 )

@@ -96,7 +96,7 @@ def _from_records(
 def _no_fishery(season: SeasonRecords, run: DatedRun, settings: Settings, inriver: Inriver) -> method.Fishery:
     if settings.fishery_closed or not creel_days(season, run):
         season.notes.append("The sport fishery is closed, so its harvest and catch are 0.")
-    elif inriver.station and inriver.station[1] == "weir":
+    elif inriver.station and inriver.station.method == "weir":
         season.notes.append("There is no creel or mail survey, so every fish past the weir counts as a spawner.")
     else:
         raise Refusal(

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from fieldapp.analysis.gathering import _counters
+from fieldapp.analysis.gathering._partial_years import partial_years
 from fieldapp.analysis.gathering.gatherer import Gatherer
 from fieldapp.analysis.gathering.season import SeasonRecords
 from fieldapp.estimators import run_timing
@@ -31,7 +32,7 @@ def gather(season: SeasonRecords, settings: Settings) -> run_timing.Inputs:
     stations = _counters.stations_of(season, settings, _counters.PASSAGE_METHODS, window)
     _counters.note_station(season, stations[0], stations)
     daily = _counters.all_years(season, settings.species_code(season.study), stations[0], window)
-    partial = _counters.partial_years(daily, window, settings.dated_run(season).end, season.study.now().date())
+    partial = partial_years(daily, window, settings.dated_run(season).end, season.study.now().date())
     season.notes += partial.values()
     if settings.partial_years is None:
         season.decided["partial_years"] = list(partial)

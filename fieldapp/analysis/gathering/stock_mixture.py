@@ -41,7 +41,7 @@ def _has_records(season: SeasonRecords) -> bool:
     return any(has_genotyped_fish(season, settings.species_code(season.study), one) for one in settings.samples)
 
 
-def _gather(season: SeasonRecords, settings: Settings) -> Inputs:
+def gather(season: SeasonRecords, settings: Settings) -> Inputs:
     baseline, periods = list(_baseline(season)), _periods(season, settings.strata)
     loci = {locus for fish in baseline for locus in fish.calls}
     samples = [sample for sample in SAMPLES if sample in settings.samples]
@@ -97,4 +97,4 @@ def _baseline(season: SeasonRecords) -> Iterator[BaselineFish]:
         season.notes.append(f"These parts of the baseline are in no stock of the study: {listed(others, 'and')}.")
 
 
-GATHERER = Gatherer(stock_mixture.METHOD, Settings, "sampled fish with genotypes and a baseline", _has_records, _gather)
+GATHERER = Gatherer(stock_mixture.METHOD, Settings, "sampled fish with genotypes and a baseline", _has_records, gather)

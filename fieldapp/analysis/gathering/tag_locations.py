@@ -11,9 +11,9 @@ from fieldapp.analysis.gathering._radio_fish import (
     is_radio_tagged,
     radio_of,
     recovered,
-    time_of,
 )
 from fieldapp.analysis.gathering._radio_readings import loaded
+from fieldapp.analysis.gathering._times import time_of
 from fieldapp.analysis.gathering.season import SeasonRecords, day
 from fieldapp.estimators.telemetry_fates import follow
 from fieldapp.estimators.telemetry_fates._fates import Outcome

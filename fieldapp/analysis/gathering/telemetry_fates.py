@@ -7,7 +7,7 @@ from pydantic import Field
 from fieldapp.analysis.gathering import _radio_fish
 from fieldapp.analysis.gathering._radio_fish import fish_id, is_radio_tagged, tagged_fish
 from fieldapp.analysis.gathering._radio_readings import Drainages, station_readings, tracking_readings
-from fieldapp.analysis.gathering.gatherer import Gatherer, StoreSettings, _dated, _Day
+from fieldapp.analysis.gathering.gatherer import DaySetting, Gatherer, StoreSettings, date_of_setting
 from fieldapp.analysis.gathering.season import SeasonRecords
 from fieldapp.estimators import telemetry_fates
 from fieldapp.estimators.method import Label
@@ -25,11 +25,11 @@ _NEAR_KM = 0.5
 
 
 class Settings(Rules, StoreSettings):
-    end_date: _Day | None = Field(
+    end_date: DaySetting | None = Field(
         default=None,
         description="The study's last day; by default the creel's last, or that of the last detection if sooner",
     )
-    spawning_date: _Day | None = Field(
+    spawning_date: DaySetting | None = Field(
         default=None, description="A fish alive in the mainstem from this day spawns there; by default end_date"
     )
     ignored_stations: list[Label] | None = Field(default=None, description="Stations whose detections are left out")
@@ -63,9 +63,9 @@ def gather(season: SeasonRecords, settings: Settings) -> Inputs:
         ]
         or None,
     )
-    end = _dated("end_date", settings.end_date, season) or _default_end(season, inputs, readings)
+    end = date_of_setting("end_date", settings.end_date, season) or _default_end(season, inputs, readings)
     season.decided["end_date"] = end.isoformat()
-    if spawning := _dated("spawning_date", settings.spawning_date, season):
+    if spawning := date_of_setting("spawning_date", settings.spawning_date, season):
         season.decided["spawning_date"] = spawning.isoformat()
     if len(readings) and (last := _last_heard(readings)) < end - dt.timedelta(settings.lost_days):
         season.notes.append(

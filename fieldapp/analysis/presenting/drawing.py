@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAIN, SECOND, QUIET, GOAL = "#17628a", "#d55e00", "#a9b4b8", "#cfe8d5"
+COLORS = (MAIN, SECOND, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c6d31")
 
 
 def limits(figure: Figure) -> tuple[float, float]:
@@ -50,9 +51,11 @@ def number_axis(axes: "Axes", which: str = "y", *, shares: bool = False) -> None
 
 def date_axis(axes: "Axes") -> None:
     """Days and months along the bottom, with no year."""
-    from matplotlib.dates import AutoDateLocator, num2date
+    from matplotlib.dates import num2date
+    from matplotlib.ticker import MaxNLocator
 
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
+    # Equal steps of whole days. Matplotlib's own start afresh each month, and so put 1 Jul on top of 29 Jun.
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.4, 2, 3, 5, 7, 10], integer=True, min_n_ticks=1))
     axes.xaxis.set_major_formatter(lambda value, _: day_text(num2date(value)))  # type: ignore[no-untyped-call]
 
 

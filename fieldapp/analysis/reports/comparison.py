@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from fieldapp.analysis.presenting import find_presentation
+from fieldapp.analysis.presenting import presentation_of
 from fieldapp.analysis.reports.document import Cell, Report, Section, Table
 from fieldapp.analysis.reports.rounding import BLANK, Rounding, number
 from fieldapp.analysis.reports.sections import setting_text
@@ -44,7 +44,7 @@ def changed_figures(first: Run, second: Run) -> list[_Pair]:
 
 
 def _figures(run: Run, pairs: list[_Pair]) -> Table:
-    shown, rows = find_presentation(run.method.name), []
+    shown, rows = presentation_of(run), []
     for before, after in pairs:
         figures = [figure for figure in (before, after) if figure]
         if figures[0].detail:

@@ -6,15 +6,14 @@ import warnings
 from typing import Any, Literal
 
 from fieldapp.analysis.presenting import Plot
-from fieldapp.analysis.presenting.drawing import MAIN, SECOND
+from fieldapp.analysis.presenting.drawing import COLORS
 
 INCHES, WIDE_INCHES = (5.2, 3.0), (10.6, 3.3)
-_COLORS = [MAIN, SECOND, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c6d31"]
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.grid": True,
     "axes.grid.axis": "y",
-    "axes.prop_cycle": f"cycler('color', {_COLORS})".replace("#", ""),
+    "axes.prop_cycle": f"cycler('color', {list(COLORS)})".replace("#", ""),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "font.size": 9,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from fieldapp.analysis.presenting import Presentation, find_presentation
+from fieldapp.analysis.presenting import Presentation, presentation_of
 from fieldapp.analysis.reports.document import Cell, Report, Section, Table
 from fieldapp.analysis.reports.rounding import Rounding
 from fieldapp.analysis.reports.tables import figure_list, headlines, tables, without_empty_columns
@@ -21,7 +21,7 @@ def run_report(run: Run) -> Report:
 
 def section_of(run: Run, truth: Mapping[str, float] | None = None) -> Section:
     """`truth` holds known true values by the names of their figures, such as `"proportion;age=1.3"`."""
-    shown = find_presentation(run.method.name)
+    shown = presentation_of(run)
     section = Section(
         shown.title,
         run.subject,

@@ -9,10 +9,10 @@ from typing import Any
 from fieldapp.demo.simulation.chance import Chance
 from fieldapp.demo.simulation.coho_fisheries import COHO, Laboratory, Mark, fish_commercially
 from fieldapp.demo.simulation.logbook import Entry, Logbook, Shift
+from fieldapp.demo.simulation.office import office_file
 from fieldapp.demo.simulation.season import SEED, STUDY, YEAR
 from forms.catalogue import published_catalogue
 from forms.study import read_study_text
-from forms.tables import write_csv
 from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files, Outcome
 from sync.store import Store
@@ -61,9 +61,7 @@ class CohoProgramme:
         folder.mkdir(parents=True, exist_ok=True)
         outcomes = []
         for kind, rows in self.office_files.items():
-            path = folder / f"simulated-coho-{kind}-{self.year}.csv"
-            with path.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, list(rows[0]), rows)
+            path = office_file(folder / f"simulated-coho-{kind}-{self.year}.csv", rows)
             outcomes.append(LOADERS[kind](central, Files([path])))
         return outcomes
 

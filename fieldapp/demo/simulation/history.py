@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from fieldapp.demo.simulation import river
 from fieldapp.demo.simulation.chance import Chance
-from forms.tables import write_csv
+from fieldapp.demo.simulation.office import office_file
 from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files, Outcome
 from sync.store import Store
 
 PAST_YEARS = 18
 LN_ALPHA = 1.5
-_RUNS = dict(zip(("early", "late"), river._RUNS, strict=True))
+_RUNS = dict(zip(("early", "late"), river.RUNS, strict=True))
 _RUN_IN_YEARS = 21
 _HARVEST_RATES = (0.05, 0.5)
 _RELEASED_FOR_EACH_KEPT = 0.4
@@ -57,9 +57,7 @@ def load_history(store: Store, seed: int, year: int, creel_harvest: float) -> di
     outcomes = {}
     with tempfile.TemporaryDirectory() as folder:
         for kind, rows in {"past-runs": list(_published(seed, year)), "harvests": survey, "logbooks": logbooks}.items():
-            path = Path(folder, f"simulated-{kind}.csv")
-            with path.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, list(rows[0]), rows)
+            path = office_file(Path(folder, f"simulated-{kind}.csv"), rows)
             outcomes[kind] = LOADERS[kind](store, Files([path]))
     return outcomes
 

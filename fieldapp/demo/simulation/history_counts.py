@@ -33,7 +33,7 @@ def past_counts(seed: int = SEED, year: int = YEAR) -> list[Entry]:
         first, last = season.date_in(past, season.start), season.date_in(past, season.end)
         dates = [first + dt.timedelta(days) for days in range((last - first).days + 1)]
         tides, passing = [chance.wobble(_TIDE_SPREAD) for _ in dates], [0.0] * len(dates)
-        for run, fish in zip(river._RUNS, returns[past].values(), strict=True):
+        for run, fish in zip(river.RUNS, returns[past].values(), strict=True):
             timing = run.timing + chance.gauss(0, _TIMING_SD_DAYS)
             weights = [timing.pdf(date.timetuple().tm_yday) * tide for date, tide in zip(dates, tides, strict=True)]
             scale = fish / sum(weights)

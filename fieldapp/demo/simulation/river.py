@@ -20,7 +20,7 @@ class _Run(NamedTuple):
     destinations: dict[str, float]
 
 
-_RUNS = (
+RUNS = (
     _Run(
         9_000,
         NormalDist(161, 9),
@@ -68,7 +68,7 @@ class River:
         chance, today, day_of_year = self._chance, date.toordinal(), date.timetuple().tm_yday
         tide = chance.wobble(0.3)
         entrants: list[tuple[_Run, str]] = []
-        for run in _RUNS:
+        for run in RUNS:
             entering = chance.poisson(run.fish * run.timing.pdf(day_of_year) * tide)
             entrants += ((run, age) for age in chance.choices(list(run.ages), list(run.ages.values()), k=entering))
         self.arrivals = [

@@ -9,11 +9,12 @@ import tomli_w
 
 from fieldapp.demo.simulation.chance import Chance
 from fieldapp.demo.simulation.logbook import Entry, Logbook
+from fieldapp.demo.simulation.office import office_file
 from fieldapp.demo.simulation.season import SEED, YEAR
 from fieldapp.demo.simulation.stocks_crews import Crews
 from fieldapp.demo.simulation.stocks_river import EARLY_DAYS, LOCI, STOCKS, Fish, allele_frequencies, run_of, study_keys
 from forms.catalogue import published_catalogue
-from forms.tables import read_table, write_csv
+from forms.tables import read_table
 from forms.vial_register import label_text
 from sync.loads.detections import import_detections
 from sync.loads.kinds import LOADERS
@@ -55,9 +56,7 @@ class StocksStudy:
         """Write the files in `folder`, and load them as the office would."""
         folder.mkdir(parents=True, exist_ok=True)
         for kind, rows in self.office_files.items():
-            path = folder / f"simulated-stocks-{kind}.csv"
-            with path.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, list(rows[0]), rows)
+            path = office_file(folder / f"simulated-stocks-{kind}.csv", rows)
             if kind in LOADERS:
                 LOADERS[kind](central, Files([path]))
             else:

@@ -2,6 +2,8 @@ import datetime as dt
 
 import pytest
 
+from fieldapp.analysis.kept_runs import packed, unpacked
+from fieldapp.analysis.reports.sections import section_of
 from fieldapp.analysis.runs import estimate_from_store
 from forms.errors import Refusal
 from sync.store import days, editing
@@ -216,3 +218,12 @@ def test_a_mistake_in_the_studys_settings_is_placed(tmp_path):
         survey(project.central)
         with pytest.raises(Refusal, match=r"\[estimates.creel\].*Did you mean min_interviews"):
             run(project.central)
+
+
+def test_a_report_names_the_species_whose_code_the_figures_keep(central):
+    survey(central)
+    estimate = run(central)
+    assert total(estimate, "harvest", species="410") == 80
+    for shown in (estimate, unpacked(packed(estimate))):
+        (table,) = (table for table in section_of(shown).tables if table.title == "By species")
+        assert [row[0].text for row in table.rows] == ["Chinook"]

@@ -1,18 +1,22 @@
 """Every method's result as a page, a workbook and text."""
 
 import base64
+import datetime as dt
 import io
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from matplotlib.figure import Figure
 from openpyxl import load_workbook
 
 from fieldapp.analysis.folders import read_folder, row_models
 from fieldapp.analysis.formats import run_file
 from fieldapp.analysis.kept_runs import packed, unpacked
 from fieldapp.analysis.presenting import find_presentation
+from fieldapp.analysis.presenting.drawing import date_axis
 from fieldapp.analysis.reports.sections import section_of
 from fieldapp.analysis.runs import Run
 from fieldapp.cli.estimate import estimate
@@ -112,3 +116,15 @@ def test_the_command_wants_a_folder_or_a_store(arguments):
     refusal = CliRunner().invoke(estimate, ["creel", *arguments]).exception
     assert isinstance(refusal, Refusal)
     assert "--store" in str(refusal)
+
+
+@pytest.mark.parametrize("days", [1, 2, 5, 12, 20, 27, 45, 100, 365])
+def test_the_dates_along_a_plot_are_whole_days_with_room_between_them(days):
+    axes = Figure().subplots()
+    axes.bar([dt.date(2024, 6, 17) + dt.timedelta(day) for day in range(days)], 1)
+    date_axis(axes)
+    first, last = axes.get_xlim()
+    ticks = [tick for tick in axes.get_xticks() if first <= tick <= last]
+    assert ticks
+    assert all(tick == round(tick) for tick in ticks)
+    assert all(later - earlier >= (last - first) / 8 for earlier, later in pairwise(ticks))

@@ -15,11 +15,11 @@ from fieldapp.demo.simulation import history
 from forms.errors import Refusal
 from sync.loads.kinds import LOADERS
 from sync.loads.outcome import Files
-from tests.fieldapp.analysis.stores import corrupt, load, noted
+from tests.fieldapp.analysis.stores import corrupt, load, noted, study_with
 from tests.fieldapp.analysis.test_ages_from_store import fish
 from tests.fieldapp.analysis.test_creel_from_store import DATES, survey
 from tests.fieldapp.analysis.test_darroch_from_store import load_1987, net
-from tests.project import live
+from tests.project import Project, live
 
 PAST = "year,run,inriver_return,inriver_return_se,harvest,harvest_se,inriver_aged,Age1.2,inriver_1.3\n"
 HARVESTS = "source,year,run,area,fishery,harvest,se\n"
@@ -217,3 +217,20 @@ def test_no_odd_value_causes_a_crash(season, form, names):
                 answered.append(run(season, "brood-table"))
                 raise Refusal("Roll the change back.")
     assert answered
+
+
+def test_a_counting_site_spelt_two_ways_is_one_site(central):
+    sonar(central, range(20))
+    sonar(central, range(20, 47), site="mile-8")
+    net(central, *({"age": age, "length_mm": 800} for age in ("1.2", "1.3")))
+    for chosen in ({}, {"count_site": "Mile 8"}):
+        assert value(run(central, fishery_closed=True, **chosen), "inriver_return") == 4700
+        ages = estimate_from_store(central, "age-composition", overrides=chosen | {"pooling": "pool"})
+        assert ages.result.figure("number").estimate == 4700
+
+
+def test_the_studys_table_may_spell_the_method_with_an_underscore(tmp_path):
+    with Project(tmp_path, study_with(tmp_path, '[estimates.run_reconstruction]\nrun = "early"')) as project:
+        office(project.central, "past-runs", PAST + "2023,early,1000,50,100,10,100,0.5,0.5\n")
+        estimate = estimate_from_store(project.central, "run-reconstruction")
+        assert value(estimate, "escapement") == 900

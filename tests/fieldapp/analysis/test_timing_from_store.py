@@ -267,3 +267,8 @@ def test_no_odd_count_causes_a_crash_or_a_negative_figure(season, estimate, plac
     signed = ("error", "goal_status")
     assert len(answers) >= 12
     assert all(f.estimate >= 0 for run in answers for f in run.result.figures if f.quantity not in signed)
+
+
+def test_a_year_with_another_seasons_date_is_refused_for_the_date(season):
+    with pytest.raises(Refusal, match="as_of: 2022-05-19 is not in the 2024 season"):
+        projection(season, 2024, as_of="2022-05-19")
