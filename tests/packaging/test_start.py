@@ -124,3 +124,8 @@ def test_the_script_explains_itself_using_only_the_standard_library():
     assert run.returncode == 2
     assert "start.py run" in run.stderr
     assert not (SCRIPT.parent / "__init__.py").exists()
+
+
+def test_the_manual_names_every_system_package_that_the_app_needs(start):
+    words = set((SCRIPT.parents[1] / "docs" / "install.md").read_text(encoding="utf-8").split())
+    assert {*start.QT_LIBRARIES.values(), *start.WINDOW_LIBRARIES.values(), start.FONT_PACKAGE} <= words
