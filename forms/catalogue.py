@@ -53,6 +53,8 @@ _KINDS: dict[str, type[fields.Field]] = {
     "time": fields.Time,
 }
 _TABLE_COLUMNS = frozenset({"id", "entered_at", "entered_by", "other_fields"})
+# PostgreSQL gives these to every table, so a central store there could never take a study that added one.
+_SYSTEM_COLUMNS = frozenset({"tableoid", "xmin", "xmax", "cmin", "cmax", "ctid"})
 
 
 class Catalogue(Mapping[str, Form]):
@@ -123,4 +125,4 @@ def _extra_field(name: str, extra: ExtraField) -> fields.Field:
 
 def is_free_name(model: type[Record], name: str) -> bool:
     link = model.form_parent.link if model.form_parent else None
-    return not (name in model.model_fields or name in _TABLE_COLUMNS or name == link or hasattr(model, name))
+    return name not in {*model.model_fields, *_TABLE_COLUMNS, *_SYSTEM_COLUMNS, link} and not hasattr(model, name)

@@ -60,7 +60,7 @@ class Seconds(Whole):
 
     def parse(self, text: str, reading: Reading) -> int:
         if clock := re.fullmatch(r"(?:([0-9]{1,2}):)?([0-9]{1,2}):([0-5][0-9])", text):
-            return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + int(clock[3])
+            text = str(int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + int(clock[3]))
         return super().parse(text, reading)
 
 

@@ -104,7 +104,7 @@ def _workbook_lines(name: str, data: bytes, sheet: str | None) -> Lines:
     from forms.workbooks import read_sheet
 
     found = read_sheet(data, name, sheet)
-    lines = [(number, [_read(cell) for cell in cells]) for number, cells in found.lines]
+    lines = [(number, [cell_value(cell) for cell in cells]) for number, cells in found.lines]
     # As in the CSV file that Excel would save, where only a table of several columns marks its empty rows.
     last = lines[-1][0] if lines and len(lines[0][1]) > 1 else 0
     return Lines(lines, found.notes, sorted(set(range(1, last)) - {number for number, _ in lines}), ",")
@@ -152,21 +152,25 @@ def _written(value: object) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
-def _read(cell: str) -> str:
+def cell_value(cell: str) -> str:
+    """Trimmed, and without the apostrophe that `write_csv` puts before a formula."""
     text = cell.strip()
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
+def without_quote_padding(text: str, separator: str) -> str:
+    """Strict parsing is what finds an unclosed quote, but it also rejects harmless spaces after a closed one."""
+    padded = rf'(?:^|(?<={re.escape(separator)})) *+("(?:[^"]++|"")*+") *'
+    return re.sub(padded, r"\1", text, flags=re.MULTILINE) if '" ' in text else text
+
+
 def _filled_lines(text: str, separator: str, name: str, blank_rows: list[int]) -> Iterator[_NumberedCells]:
-    if '" ' in text:
-        # Strict parsing is what finds an unclosed quote, but it also rejects harmless spaces after a closed one.
-        padded = rf'(?:^|(?<={re.escape(separator)})) *+("(?:[^"]++|"")*+") *'
-        text = re.sub(padded, r"\1", text, flags=re.MULTILINE)
+    text = without_quote_padding(text, separator)
     number = 0
     try:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
         for number, raw in enumerate(reader, 1):
-            if any(cells := [_read(cell) for cell in raw]):
+            if any(cells := [cell_value(cell) for cell in raw]):
                 yield number, cells
             elif len(cells) > 1:
                 blank_rows.append(number)

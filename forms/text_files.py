@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from forms.errors import Refusal
+from forms.user_files import open_bytes
 from forms.wording import quoted
 
 LARGEST_FILE_BYTES = 256 * 2**20
@@ -54,7 +55,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise Refusal(f"{path} is a folder, not a file.")
-        with path.open("rb") as file:
+        with open_bytes(path) as file:
             data = file.read(LARGEST_FILE_BYTES + 1)
     except FileNotFoundError:
         raise Refusal(f"There is no file {path}.") from None
@@ -102,7 +103,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str
 def encoding_of(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     """The encoding that `read_text` would choose, and its notes, for a file that is too large to hold."""
     try:
-        with path.open("rb") as file:
+        with open_bytes(path) as file:
             data = file.read(2**20)
             if signed := next((signature for signature in _OTHER_FORMATS if data.startswith(signature)), None):
                 text_of(signed, path.name)

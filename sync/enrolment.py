@@ -9,6 +9,7 @@ from typing import Any
 from forms.errors import Refusal
 from forms.study import read_study_text
 from forms.study_checks import checked_study
+from forms.user_files import leave_live_database_alone
 from forms.wording import quoted
 from sync.batches import BadBatch, open_batch
 from sync.changes import new_change
@@ -48,6 +49,7 @@ class Setup:
     @classmethod
     def read(cls, path: Path) -> "Setup":
         try:
+            leave_live_database_alone(path)
             content = json.loads(read_at_most(path, _LARGEST_SETUP))
             if content["fieldapp_setup"] > SETUP_FORMAT:
                 raise Refusal(f"The set-up file {path} is from a newer fieldapp. Upgrade fieldapp to use it.")

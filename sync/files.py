@@ -2,12 +2,18 @@
 
 import errno
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from forms.errors import Refusal
+from forms.user_files import is_live_database, leave_live_database_alone
+
+# Windows cannot rename a file that any program has open, and says "access denied" or "sharing violation".
+_OPEN_ELSEWHERE = (5, 32)
+_RENAME_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5, 1.0)
 
 
 def reason_of(error: OSError) -> str:
@@ -19,20 +25,36 @@ def reason_of(error: OSError) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a temporary path to write. It takes the place of `path` only once it is safely on the disk."""
-    if path.exists() and not path.is_file():
+    if (replaces := path.exists()) and not path.is_file():
         raise Refusal(f"{path} is a folder or a device, not a file. Choose another name.")
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
+        if replaces:
+            leave_live_database_alone(path)
         yield partial
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
-        partial.replace(path)
+        _rename(partial, path)
         _flush_folder(path.parent)
     except OSError as error:
         raise Refusal(f"{path} could not be written: {reason_of(error)}.") from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _rename(partial: Path, path: Path) -> None:
+    """A virus scanner holds a new file for a moment. Excel holds the old one until it is closed."""
+    for pause in (*_RENAME_PAUSES, 0):
+        try:
+            partial.replace(path)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _OPEN_ELSEWHERE:
+                raise
+            time.sleep(pause)
+        else:
+            return
+    raise OSError(errno.EBUSY, "it is open in another program, or is read-only")
 
 
 def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
@@ -48,11 +70,19 @@ def exporting(path: Path) -> Iterator[TextIO]:
         with path.open("w", encoding="utf-8", newline="") as stream:
             yield stream
         return
-    with suppress(OSError):
-        if read_at_most(path, 15).startswith(b"SQLite format 3"):
-            raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
+    if _is_database(path):
+        raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
         yield stream
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(OSError):
+        if is_live_database(path):
+            return True
+        with path.open("rb") as file:
+            return file.read(15) == b"SQLite format 3"
+    return False
 
 
 def write_export(path: Path, content: bytes) -> None:

@@ -31,7 +31,6 @@ class Device:
     name: str
     role: Role
     enrolled_at: str
-    enrolled_by: str
     revoked_after: tuple[Tip, ...] | None
     """None unless the device is revoked."""
 
@@ -55,7 +54,6 @@ class Office:
                 str(record.values.get("name") or id[:8]),
                 Role(record.values["role"]),
                 record.applied[0].time,
-                record.applied[0].device,
                 _tips(record, "revoked_after"),
             )
             for id, record in self._of(DEVICE).items()

@@ -19,6 +19,10 @@ class ForeignReceipt(ValueError):
     pass
 
 
+class NewerReceipt(ValueError):
+    """It is sound, but of a format that this app cannot read."""
+
+
 @dataclass(frozen=True)
 class Receipt:
     device: str
@@ -60,7 +64,7 @@ def open_receipt(content: bytes, project: str) -> Receipt:
     if envelope.signer.device != project:
         raise ForeignReceipt("it was not signed by this project's central store")
     if envelope.version > RECEIPT_FORMAT:
-        raise ValueError("it is from a newer fieldapp. Upgrade to read it")
+        raise NewerReceipt("it is from a newer fieldapp. Upgrade to read it")
     device, serial, runs = (envelope.header.get(key) for key in ("device", "serial", "runs"))
     if not (
         isinstance(device, str)

@@ -19,7 +19,8 @@ from sync.batches import BadBatch, batch_id, open_batch
 from sync.store import delivery, log
 from sync.transport import protocol
 from sync.transport.holdings import children_of
-from sync.transport.outcome import Intake, Outcome
+from sync.transport.intake import Intake
+from sync.transport.outcome import Outcome
 
 _BYTES = "application/octet-stream"
 _FRAMES: dict[str, Any] = {"content": {_BYTES: {"schema": {"type": "string", "format": "binary"}}}}

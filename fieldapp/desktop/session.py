@@ -37,8 +37,6 @@ class Undo(NamedTuple):
 
 
 class Session(QObject):
-    records_changed = Signal()
-    """A record was saved here, or arrived by sync."""
     synced = Signal()
     write_failed = Signal()
     status_changed = Signal()
@@ -121,7 +119,6 @@ class Session(QObject):
     def changed(self) -> None:
         """Call after any write."""
         self.look_again()
-        self.records_changed.emit()
         self.count_undelivered()
 
     def in_background(

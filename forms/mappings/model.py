@@ -13,7 +13,7 @@ from forms.text_files import read_text
 from forms.values import DateOrder
 from forms.wording import did_you_mean
 
-FORMAT = 1
+MAPPING_FORMAT = 1
 _PARTS = ("column", "year", "month", "day", "hour", "minute", "freshwater", "saltwater")
 _SHAPES = (
     {"column"},
@@ -129,7 +129,7 @@ def simple_mapping(form_name: str, columns: dict[str, str], constants: dict[str,
     """A mapping of renamed columns and constants, each given by field."""
     fields = {field: Source(column=column) for field, column in columns.items()}
     fields |= {field: Source(constant=text) for field, text in constants.items()}
-    return Mapping(format=FORMAT, form=form_name, ignore=list(ignore), fields=fields)
+    return Mapping(format=MAPPING_FORMAT, form=form_name, ignore=list(ignore), fields=fields)
 
 
 def read_mapping(path: Path) -> Mapping:
@@ -137,9 +137,9 @@ def read_mapping(path: Path) -> Mapping:
         content = tomllib.loads(read_text(path)[0])
     except (ValueError, RecursionError) as error:
         raise Refusal(f"{path.name} is not a mapping in TOML: {error}.") from None
-    if type(version := content.get("format")) is int and version != FORMAT:
-        advice = " Upgrade fieldapp to use it." if version > FORMAT else ""
-        raise Refusal(f"{path.name}: format is {version}, and this fieldapp reads format {FORMAT}.{advice}")
+    if type(version := content.get("format")) is int and version != MAPPING_FORMAT:
+        advice = " Upgrade fieldapp to use it." if version > MAPPING_FORMAT else ""
+        raise Refusal(f"{path.name}: format is {version}, and this fieldapp reads format {MAPPING_FORMAT}.{advice}")
     try:
         mapping = Mapping.model_validate(content)
     except ValidationError as invalid:

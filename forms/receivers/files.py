@@ -9,6 +9,7 @@ from forms.receivers.lotek import is_lotek, read_lotek
 from forms.receivers.sources import Source
 from forms.receivers.streaming import stream_table
 from forms.text_files import read_text
+from forms.user_files import open_bytes
 from forms.values import DateOrder
 from forms.wording import listed
 
@@ -54,7 +55,7 @@ def _read_download(
 def _head(path: Path) -> str:
     """The plain letters at the top of a file in any encoding, or nothing if it cannot be read."""
     try:
-        with path.open("rb") as file:
+        with open_bytes(path) as file:
             head = file.read(_HEAD_BYTES)
     except OSError:
         return ""

@@ -13,14 +13,13 @@ from pathlib import Path
 
 from forms.errors import Refusal
 from forms.receivers.sources import PIECE_ROWS, Piece, Source, source_of
-from forms.tables import Table, column_key, read_table
+from forms.tables import Table, cell_value, column_key, read_table, without_quote_padding
 from forms.text_files import encoding_of
 from forms.wording import counted, listed, quoted
 
 _BLOCK_CHARACTERS = 2**18
 _LONGEST_LINE = 2**20
 _HEAD_LINES = 500
-_GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
 _SEPARATOR_LINE = re.compile(r'"?sep=', re.IGNORECASE)
 
 
@@ -42,8 +41,7 @@ def stream_table(path: Path, encoding: str | None = None) -> Source:
 
 
 def _cleaned(cell: str) -> str:
-    text = unicodedata.normalize("NFC", cell.strip())
-    return text[1:] if _GUARDED_FORMULA.match(text) else text
+    return cell_value(unicodedata.normalize("NFC", cell))
 
 
 class _Text:
@@ -112,10 +110,8 @@ class _Stream:
     def _rows(self, text: _Text, skip: int) -> Generator[tuple[int, list[list[str]]], None, None]:
         """Lists of rows, each with the number of its first."""
         separator, number = self.table.separator, skip + 1
-        # Strict parsing is what finds an unclosed quote, but it also rejects harmless spaces after a closed one.
-        padded = re.compile(rf'(?:^|(?<={re.escape(separator)})) *+("(?:[^"]++|"")*+") *', re.MULTILINE)
         with closing(text.blocks()) as blocks:
-            lines = chain.from_iterable(io.StringIO(padded.sub(r"\1", b) if '" ' in b else b) for b in blocks)
+            lines = chain.from_iterable(io.StringIO(without_quote_padding(block, separator)) for block in blocks)
             top = [line for line in islice(lines, 1) if not _SEPARATOR_LINE.match(line)]
             reader = csv.reader(chain(top, lines), delimiter=separator, skipinitialspace=True, strict=True)
             remaining = islice(reader, skip, None)

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 
 from forms.errors import Refusal
 from forms.study.model import Study
+from forms.text_files import read_bytes
 from forms.wording import listed
 
 STUDY_FORMAT = 1
@@ -46,7 +47,7 @@ def read_study_text(name_or_file: str | Path) -> str:
         raise Refusal(f"There is no study file {path}. The built-in studies are: {listed(built_in_studies(), 'and')}.")
     if path.stat().st_size > _LARGEST_FILE:
         raise Refusal(f"{path} is too large to be a study file.")
-    content = path.read_bytes()
+    content = read_bytes(path)
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if is_utf16 else "utf-8-sig")

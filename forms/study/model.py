@@ -199,7 +199,7 @@ class FormOptions(Section):
 
 
 class Study(Section):
-    format: int
+    format: int = Field(strict=True, ge=1)
     name: str = Field(min_length=1)
     river: str
     time_zone: str

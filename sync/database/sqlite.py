@@ -1,12 +1,13 @@
 """A store in one SQLite file."""
 
 import errno
+import re
 import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from filelock import FileLock, Timeout
@@ -16,6 +17,8 @@ from sync.files import reason_of
 
 _APPLICATION_ID = int.from_bytes(b"FLDA")
 _PATIENCE_SECONDS = 10
+# An older one cannot read STRICT tables, and calls the file damaged.
+_OLDEST_SQLITE = (3, 37)
 # Threads of one process queue here, without polling. Their transactions are known to end.
 _WRITERS: dict[Path, threading.Lock] = defaultdict(threading.Lock)
 
@@ -32,12 +35,24 @@ _TROUBLES = {
 }
 
 
+def is_on_a_share(path: PurePath) -> bool:
+    """A write-ahead log needs memory that two computers cannot share. Windows resolves a mapped drive to its share."""
+    return bool(re.match(r"\\\\(\?\\UNC\\|[^?.])", path.drive, re.IGNORECASE))
+
+
 class SqliteDatabase(Database):
     def __init__(self, location: str, *, create: bool = False, untouched: bool = False) -> None:
         """`untouched` is for reading a backup: the file stays in one piece, with no write-ahead log."""
         self.name = location
         self.path = Path(location).resolve()
         self.location = str(self.path)
+        if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+            raise StoreTrouble(f"A store needs SQLite 3.37 or later, and this Python has {sqlite3.sqlite_version}.")
+        if not untouched and is_on_a_share(self.path):
+            raise StoreTrouble(
+                f"A store cannot be used on a network drive ({self.path.drive}), where it could lose records. "
+                "Keep it on this computer's own disk. Backups and sync folders can be on the network."
+            )
         if not create and not self.path.is_file():
             raise StoreTrouble(f"There is no store at {location}. `fieldapp init` makes one.")
         try:

@@ -2,17 +2,19 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from forms.errors import Refusal
 from forms.progress import Cancelled, Progress, no_progress
+from forms.user_files import leave_live_database_alone
 from forms.wording import counted
-from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
+from sync.batches import LARGEST_BATCH, ForeignBatch
 from sync.files import read_at_most, reason_of
 from sync.merge import Merged, merge
-from sync.receipts import ForeignReceipt, open_receipt
+from sync.receipts import ForeignReceipt
 from sync.review.rehearsal import newly_raised, rehearsal
 from sync.review.season import flags_on
 from sync.store import Store, delivery, log
@@ -21,8 +23,8 @@ from sync.store.ledger import Entry, ledger
 from sync.store.records import current_values, date_of
 from sync.transport.bundle import is_bundle, pieces_of
 from sync.transport.folder import files_in, sync_folder
-from sync.transport.outcome import Intake, Outcome
-from sync.verdicts import Verdict
+from sync.transport.intake import Intake
+from sync.transport.outcome import Outcome
 
 
 @dataclass
@@ -140,35 +142,24 @@ def _take_in(store: Store, sources: Sequence[Path], outcome: Outcome, progress: 
     """Every sound piece is taken. Returns what is wrong with each file."""
     found = (files_in(source, (".batch", ".bundle")) if source.is_dir() else [source] for source in sources)
     files = list(dict.fromkeys(file for some in found for file in some))
-    intakes = {route: Intake(store, route, outcome) for route in (log.Route.FOLDER, log.Route.BUNDLE)}
+    intake = Intake(store, log.Route.FOLDER, outcome)
     troubles: dict[Path, list[str]] = {path: [] for path in files}
-    receipts, foreign = [], []
+    foreign = []
     for done, path in enumerate(files):
-        intake = intakes[log.Route.BUNDLE if is_bundle(path) else log.Route.FOLDER]
-        for content in _contents(path, troubles[path]):
-            progress("Reading", done, len(files))
-            try:
-                if content.startswith(b"fieldapp-receipt"):
-                    receipts.append(open_receipt(content, store.project))
-                elif log.lacking(store, [batch_id(content)]):
-                    intake.add(open_batch(content, store.project))
-            except (ForeignBatch, ForeignReceipt):
+        bundled = is_bundle(path)
+        intake.use_route(log.Route.BUNDLE if bundled else log.Route.FOLDER)
+        reading = partial(progress, "Reading", done, len(files))
+        for _, fault in intake.add_pieces(_contents(path, bundled, troubles[path], reading)):
+            if isinstance(fault, ForeignBatch | ForeignReceipt):
                 foreign.append(path)
                 break
-            except (BadBatch, ValueError) as reason:
-                problem = f"{'Part of ' * is_bundle(path)}{path} cannot be merged: {reason}."
-                troubles[path] += [problem] * (problem not in troubles[path])
-    for intake in intakes.values():
-        intake.flush()
-    delivery.take_receipts(store, receipts)
+            if (problem := f"{'Part of ' * bundled}{path} cannot be merged: {fault}.") not in troubles[path]:
+                troubles[path].append(problem)
+    intake.take_receipts()
+    intake.count_held()
     for folder, paths in _by_source(sources, foreign).items():
         others = f"{folder} has {counted(len(paths), 'file')} of another project, which cannot be merged."
         troubles[paths[0]].append(others if folder.is_dir() else f"{folder} belongs to another project.")
-    new = ledger(store, most=outcome.received) if outcome.received else []
-    outcome.held = sum(entry.result not in (Verdict.APPLIED, Verdict.REFUSED) for entry in new)
-    if newer := sum(entry.result == Verdict.NEWER_FORMAT for entry in new):
-        batches = counted(newer, "batch is", "batches are")
-        outcome.notes.append(f"{batches} from a newer fieldapp, and kept unapplied until you upgrade.")
     return troubles
 
 
@@ -176,12 +167,16 @@ def _by_source(sources: Sequence[Path], files: list[Path]) -> dict[Path, list[Pa
     return {source: own for source in sources if (own := [file for file in files if file.is_relative_to(source)])}
 
 
-def _contents(path: Path, problems: list[str]) -> Iterator[bytes]:
+def _contents(path: Path, bundled: bool, problems: list[str], report: Callable[[], None]) -> Iterator[bytes]:
+    report()
     try:
-        if is_bundle(path) or path.suffix.lower() == ".bundle":
-            yield from pieces_of(path, problems)
+        if bundled or path.suffix.lower() == ".bundle":
+            yield from pieces_of(path, problems, lambda *_: report())
         else:
+            leave_live_database_alone(path)
             yield read_at_most(path, LARGEST_BATCH)
+    except Cancelled:
+        raise
     except Refusal as refusal:
         problems.append(str(refusal))
     except OSError as error:

@@ -10,12 +10,15 @@ from forms.dictionary import Entry, Meaning, code_meanings, column_entries
 from forms.errors import Refusal
 from forms.tables import write_csv
 from forms.wording import counted
-from sync.files import exporting
+from sync.files import write_export
 from sync.store.export_formats import with_positions_lined_up
 from sync.store.exporting import export_columns, export_rows
 from sync.store.store import Store
 
+ARCHIVE_FORMAT = 1
 _README = """\
+fieldapp-archive {version}
+
 Field records of the {year} season, {first} to {last}, written by fieldapp.
 
 Each form's live records are in the CSV file of its name. Voided records and
@@ -54,9 +57,9 @@ def archive_season(store: Store, year: int, path: Path) -> list[str]:
         archive.writestr("dictionary.csv", _csv(Entry._fields, entries))
         archive.writestr("codes.csv", _csv(Meaning._fields, code_meanings(store.study, entries, first)))
         archive.writestr("contents.csv", _csv(("file", "records", "sha256"), contents))
-        archive.writestr("README.txt", _README.format(year=year, first=first, last=last, zone=store.study.time_zone))
-    with exporting(path) as stream:
-        stream.buffer.write(packed.getvalue())
+        readme = _README.format(version=ARCHIVE_FORMAT, year=year, first=first, last=last, zone=store.study.time_zone)
+        archive.writestr("README.txt", readme)
+    write_export(path, packed.getvalue())
     records = counted(sum(count for _, count, _ in contents), "record")
     return [f"Wrote {records} of {counted(len(contents), 'form')} to {path}.", *notes]
 

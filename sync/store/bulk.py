@@ -26,6 +26,7 @@ from sync.store.store import Store
 
 LOAD = "_load"
 BLOB_FORMAT = 1
+_HEADING = f"fieldapp-blob {BLOB_FORMAT}\n".encode()
 _CELLS_A_BLOB = 600_000
 
 
@@ -138,7 +139,7 @@ def blob_faults(store: Store) -> Iterator[str]:
 def _keep_blob(store: Store, columns: Sequence[str], rows: list[Sequence[Any]]) -> str:
     # Column by column, since like values side by side compress far better.
     body = zlib.compress(to_json(list(zip(*rows, strict=True))), 3)
-    content = f"fieldapp-blob {BLOB_FORMAT}\n{json.dumps(list(columns))}\n".encode() + body
+    content = _HEADING + f"{json.dumps(list(columns))}\n".encode() + body
     blob = _hash(content)
     store.database.query("DELETE FROM _blobs WHERE hash = ?", [blob])
     store.database.insert("_blobs", ("hash", "content"), [(blob, content)])
@@ -149,6 +150,8 @@ def _opened(store: Store, name: str, blob: str, *, body: bool = True) -> tuple[l
     content = bytes(store.database.value("SELECT content FROM _blobs WHERE hash = ?", [blob]) or b"")
     if _hash(content) != blob:
         raise StoreTrouble(_lost(name))
+    if not content.startswith(_HEADING):
+        raise StoreTrouble(f"The data from {name} was loaded by a newer fieldapp. Upgrade fieldapp to read it.")
     _, columns, packed = content.split(b"\n", 2)
     return json.loads(columns), from_json(zlib.decompress(packed)) if body else []
 

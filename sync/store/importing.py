@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from forms.errors import Refusal
 from forms.fields import Date, Number, Text, as_text
 from forms.form import Form
+from forms.lookup import Stored
 from forms.mappings import MappedRow
 from forms.problems import Problem, Severity, error
 from forms.progress import Progress, no_progress
@@ -109,7 +110,7 @@ def import_table(
         by_day = sorted(candidates, key=lambda c: (c.values.get("date", ""), c.values.get("crew", "")))
         for candidate in _reported(by_day, len(by_day), "Checking rows", progress):
             unread = {problem.field for problem in candidate.problems}
-            checked = form.check(candidate.values, records, candidate.id, records.parent_of(form, candidate.values))
+            checked = records.check(Stored(form.name, candidate.id, candidate.values))
             found = candidate.problems + [problem for problem in checked.problems if problem.field not in unread]
             result.flagged += bool(found)
             for problem in found:

@@ -98,7 +98,7 @@ def receive(store: Store, batches: Iterable[Batch], route: Route) -> list[Batch]
         waiting: list[_Entry] = []
         for number, batch in enumerate(new, _next_number(store, "_batches")):
             # A batch that may bear on others starts as held, and is judged with all the rest.
-            verdict = bench.verdict(_heading(batch)) if bench else Verdict.UNKNOWN_DEVICE
+            verdict = bench.verdict(heading_of(batch)) if bench else Verdict.UNKNOWN_DEVICE
             _keep(store, batch, number, verdict, route)
             (applied if verdict is Verdict.APPLIED else waiting).append((number, None, batch.changes))
         _append(store, waiting)
@@ -155,7 +155,7 @@ def _can_sway_verdicts(store: Store, batch: Batch) -> bool:
     return batch.chain in office.closed_seasons or batch.id in office.decisions or bool(device and device.revoked)
 
 
-def _heading(batch: Batch) -> Heading:
+def heading_of(batch: Batch) -> Heading:
     return Heading(batch.id, batch.device, batch.copy, batch.chain, batch.sequence, batch.previous, batch.needs)
 
 
@@ -164,7 +164,7 @@ def summary_of(batch: Batch) -> dict[str, object]:
     times = [change.time for change in batch.changes]
     dates = {date for change in batch.changes if type(date := change.fields.get("date")) is str}
     dates = {date for date in dates if len(date) == 10 and date.isprintable()}
-    heading = _heading(batch)
+    heading = heading_of(batch)
     return heading._asdict() | {
         "needs": heading.needs and heading.needs.value,
         "changes": len(times),

@@ -8,8 +8,7 @@ from forms.errors import Refusal
 from forms.fields import Plain
 from forms.form import Checked, Form
 from forms.lookup import Lookup, Stored
-from forms.wording import quoted as quoted_value
-from sync.database import quoted
+from forms.wording import quoted
 from sync.merge import Merged, merge
 from sync.store import tables
 from sync.store.store import IN_EFFECT, Store
@@ -100,7 +99,9 @@ class Records(Lookup):
     def _select(self, form: str, where: str, values: list[Any]) -> list[Stored]:
         layout = tables.layout_of(self.forms[form])
         if form not in self._selects:
-            self._selects[form] = f'SELECT {quoted(layout.columns)} FROM "{form}" WHERE '
+            # SQLite takes a quoted name that is no column for a text, unless it is given with its table.
+            columns = ", ".join(f'"{form}"."{name}"' for name in layout.columns)
+            self._selects[form] = f'SELECT {columns} FROM "{form}" WHERE '
         values = [int(value) if isinstance(value, bool) else value for value in values]
         return list(map(layout.stored, self._store.database.query(self._selects[form] + where, values)))
 
@@ -127,7 +128,7 @@ def full_id(store: Store, form: str, id: str) -> str:
     if len(found) > 1:
         raise Refusal(f"More than one {form} has an id that starts with {start}. Give more of it.")
     if not found:
-        raise Refusal(f"There is no {form} with the id {quoted_value(id)}. `fieldapp export` lists the ids.")
+        raise Refusal(f"There is no {form} with the id {quoted(id)}. `fieldapp export` lists the ids.")
     return str(found[0][0])
 
 

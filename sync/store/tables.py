@@ -79,12 +79,10 @@ def fit_the_study(store: "Store") -> bool:
     return bool(store.setting("layouts") == {name: layout_of(form).signature for name, form in store.forms.items()})
 
 
-def refit(store: "Store", *, everything: bool = False) -> None:
+def refit(store: "Store") -> None:
     """Rebuild each table whose columns a new study or a new version of the app has changed."""
-    database, before = store.database, {} if everything else store.setting("layouts", {})
+    database, before = store.database, store.setting("layouts", {})
     stale = [form for form in store.forms.values() if before.get(form.name) != layout_of(form).signature]
-    if everything:
-        database.query("DELETE FROM _notable")
     for form in stale:
         layout = layout_of(form)
         database.query(f'DROP TABLE IF EXISTS "{form.name}"')

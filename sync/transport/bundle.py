@@ -7,13 +7,15 @@ from typing import BinaryIO
 
 from forms.errors import Refusal
 from forms.progress import Progress, no_progress
+from forms.user_files import open_bytes
 from forms.wording import counted
-from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, open_batch
+from sync.batches import LARGEST_BATCH, ForeignBatch
 from sync.files import reason_of, replacing
-from sync.receipts import ForeignReceipt, open_receipt
+from sync.receipts import ForeignReceipt, NewerReceipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, sound_copy
+from sync.transport.intake import Intake
+from sync.transport.outcome import Outcome, sound_copy
 from sync.transport.protocol import framed
 
 BUNDLE_FORMAT = 1
@@ -51,7 +53,7 @@ def is_bundle(path: Path) -> bool:
     try:
         if not path.is_file():
             return False
-        with path.open("rb") as file:
+        with open_bytes(path) as file:
             return bool(_OPENING.fullmatch(file.readline(64)))
     except OSError:
         return False
@@ -59,33 +61,28 @@ def is_bundle(path: Path) -> bool:
 
 def merge_bundle(store: Store, path: Path, progress: Progress = no_progress) -> Outcome:
     """Take in every sound piece of a bundle. Damaged pieces are named, and the rest merge."""
-    outcome, receipts = Outcome(), []
+    outcome = Outcome()
     log.seal_unsent(store)
     intake = Intake(store, log.Route.BUNDLE, outcome)
-    for place, content in enumerate(pieces_of(path, outcome.problems, progress), 1):
-        try:
-            if content.startswith(b"fieldapp-receipt"):
-                receipts.append(open_receipt(content, store.project))
-            else:
-                intake.add(open_batch(content, store.project))
-        except (ForeignBatch, ForeignReceipt):
-            if place == 1:
-                raise Refusal(f"{path} belongs to another project. Nothing was read from it.") from None
+    for place, fault in intake.add_pieces(pieces_of(path, outcome.problems, progress)):
+        if not isinstance(fault, ForeignBatch | ForeignReceipt):
+            trouble = "cannot be used" if isinstance(fault, NewerReceipt) else "is damaged"
+            outcome.problems.append(f"Piece {place} of {path} {trouble}: {fault}.")
+        elif place == 1:
+            raise Refusal(f"{path} belongs to another project. Nothing was read from it.")
+        else:
             outcome.problems.append(f"Piece {place} of {path} belongs to another project, and was refused.")
-        except (BadBatch, ValueError) as reason:
-            outcome.problems.append(f"Piece {place} of {path} is damaged: {reason}.")
         if len(outcome.problems) >= _MOST_NAMED:
             outcome.problems.append(f"The rest of {path} was not read. Ask for it again.")
             break
-    intake.flush()
-    delivery.take_receipts(store, receipts)
+    intake.take_receipts()
     intake.finish()
     return outcome
 
 
 def pieces_of(path: Path, problems: list[str], progress: Progress = no_progress) -> Iterator[bytes]:
     try:
-        with path.open("rb") as file:
+        with open_bytes(path) as file:
             promised = _promised_pieces(path, file)
             for done in range(promised):
                 progress("Reading", done, promised)

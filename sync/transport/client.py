@@ -8,12 +8,13 @@ from typing import TypeVar
 from forms.errors import Refusal
 from forms.progress import Progress, no_progress
 from sync.batches import BadBatch, open_batch
-from sync.receipts import open_receipt
+from sync.receipts import NewerReceipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
 from sync.transport.holdings import Branch, Children, children_of, differences
+from sync.transport.intake import Intake
 from sync.transport.link import Link
-from sync.transport.outcome import Intake, Outcome, sound_copy
+from sync.transport.outcome import Outcome, sound_copy
 from sync.transport.protocol import (
     MOST_ITEMS,
     PIECE_BYTES,
@@ -145,6 +146,10 @@ class _Exchange:
             contents = self._frames(self._link.post("/v1/receipts", ReceiptsRequest(serials=serials)))
             try:
                 receipts = [open_receipt(content, store.project) for content in contents]
+            except NewerReceipt as reason:
+                if (problem := f"The server's receipt cannot be used: {reason}.") not in self._outcome.problems:
+                    self._outcome.problems.append(problem)
+                continue
             except ValueError:
                 raise self._link.not_the_server() from None
             delivery.take_receipts(store, receipts)

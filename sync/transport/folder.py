@@ -13,12 +13,13 @@ from forms.progress import Progress, no_progress
 from forms.wording import counted
 from sync.batches import LARGEST_BATCH, BadBatch, ForeignBatch, batch_id, open_batch
 from sync.files import read_at_most, reason_of, write_whole
-from sync.receipts import LARGEST_RECEIPT, Receipt, open_receipt
+from sync.receipts import LARGEST_RECEIPT, NewerReceipt, Receipt, open_receipt
 from sync.roles import OFFICE_CHAIN
 from sync.store import Store, delivery, log
-from sync.transport.outcome import Intake, Outcome, sound_copy
+from sync.transport.intake import Intake
+from sync.transport.outcome import Outcome, sound_copy
 
-_SYSTEM_FOLDERS = ("System Volume Information", "$RECYCLE.BIN", "lost+found")
+_SYSTEM_FOLDERS = ("system volume information", "$recycle.bin", "lost+found")
 
 
 def sync_folder(store: Store, folder: Path, progress: Progress = no_progress) -> Outcome:
@@ -43,7 +44,7 @@ def files_in(
     folder: Path, suffix: str | tuple[str, ...], unreadable: Callable[[OSError], object] | None = None
 ) -> Iterator[Path]:
     for place, folders, names in os.walk(folder, onerror=unreadable):
-        folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _SYSTEM_FOLDERS)
+        folders[:] = sorted(n for n in folders if not n.startswith(".") and n.lower() not in _SYSTEM_FOLDERS)
         paths = (Path(place, n) for n in sorted(names) if n.lower().endswith(suffix) and not n.startswith("."))
         # Opening a pipe would wait for ever.
         yield from (path for path in paths if not _is_pipe(path))
@@ -117,9 +118,13 @@ def _write_batches(store: Store, folder: Path, present: set[str], outcome: Outco
 def _exchange_receipts(store: Store, folder: Path, outcome: Outcome) -> None:
     found: dict[str, Receipt] = {}
     damaged: dict[Path, str] = {}
+    newer: dict[Path, str] = {}
     for path in files_in(folder, ".receipt"):
         try:
             receipt = open_receipt(read_at_most(path, LARGEST_RECEIPT), store.project)
+        except NewerReceipt as reason:
+            newer[path] = str(reason)
+            continue
         except (ValueError, OSError) as error:
             damaged[path] = reason_of(error) if isinstance(error, OSError) else str(error)
             continue
@@ -130,12 +135,13 @@ def _exchange_receipts(store: Store, folder: Path, outcome: Outcome) -> None:
     serials = {device: receipt.serial for device, receipt in found.items()}
     for best in delivery.best_receipts(store, serials):
         path = folder / "receipts" / f"{best.device}.receipt"
-        if best.serial > serials.get(best.device, 0) or path in damaged:
+        # A tablet that has been upgraded is waiting for the newer one.
+        if path not in newer and (best.serial > serials.get(best.device, 0) or path in damaged):
             if not _written(path, best.content, outcome):
                 break
             if damaged.pop(path, None):
                 outcome.notes.append(f"{path} was damaged, and has been mended from this store's copy.")
-    outcome.problems += [f"{path} cannot be used: {reason}." for path, reason in damaged.items()]
+    outcome.problems += [f"{path} cannot be used: {reason}." for path, reason in (damaged | newer).items()]
 
 
 def _written(path: Path, content: bytes, outcome: Outcome) -> bool:

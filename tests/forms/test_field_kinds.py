@@ -86,6 +86,7 @@ def test_typed_text_becomes_one_plain_value_that_reads_back_the_same(place, text
         ("gillnet_catch.tag_number", "123.0", "lost digits"),
         ("gillnet_catch.number_caught", "0", "from 1 to 99"),
         ("gillnet_catch.number_caught", "100", "from 1 to 99"),
+        ("gillnet_catch.handling_time", "25:00:00", "from 0 to 86,400"),
         ("creel_count.shore_anglers", "-1", "from 0 to"),
         ("genetic_vial.tissue", "Adipose fin", "lab does not take adipose"),
     ],

@@ -15,9 +15,10 @@ from sync.receipts import open_receipt
 from sync.store import log
 from sync.store.checking import check
 from sync.store.editing import add
-from sync.transport import outcome
 from sync.transport.client import sync_server
 from sync.transport.folder import sync_folder
+from sync.transport.intake import Intake
+from sync.transport.outcome import Outcome
 from tests.project import CATCH, DRIFT, FISH, flagged, live
 
 FORM = "harvest_sample"
@@ -160,8 +161,8 @@ def test_odd_values_in_the_offices_own_records_merge_harmlessly(project, central
 
 
 def test_small_batches_that_unpack_large_are_not_all_held_in_memory(central, tablet, monkeypatch):
-    monkeypatch.setattr(outcome, "_TEXT_A_COMMIT", 100_000)
-    intake = outcome.Intake(central, log.Route.SERVER, result := outcome.Outcome())
+    monkeypatch.setattr("sync.transport.intake._TEXT_A_COMMIT", 100_000)
+    intake = Intake(central, log.Route.SERVER, result := Outcome())
     intake.add(open_batch(sealed(tablet, [line(FORM, "r", {"comment": f'"{"a" * 100_000}"'})]), central.project))
     assert result.received == 1
 

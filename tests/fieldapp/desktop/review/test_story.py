@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 from fieldapp.demo.fieldwork import play_the_season
 from fieldapp.demo.layout import Demonstration
 from fieldapp.demo.simulation import simulate_season
+from fieldapp.demo.simulation.coho import simulate_coho
 from fieldapp.desktop.devices import sticks
 from sync.store import editing
 from tests.fieldapp.desktop.desk_tour import click_row, go, go_to_week, open_desk, open_flag
@@ -110,7 +111,7 @@ def test_a_day_goes_from_the_river_through_review_and_a_stick_into_an_estimate(
 def test_every_planted_mistake_is_on_the_flags_page_the_board_and_its_day(project, sit_at):
     files = Demonstration(project.folder / "demonstration")
     files.folder.mkdir()
-    mistakes = play_the_season(simulate_season(), files)
+    mistakes = play_the_season(simulate_season(), simulate_coho(), files)
     office = sit_at(project.open(files.central))
     open_desk(office)
     assert len(mistakes) >= 7
