@@ -48,8 +48,8 @@ class EstimatesPage(DeskPage):
         self.lay_out(
             self._choices,
             Row(Caption(), self.settings, self.run_button),
-            self.job,
             (side_by_side((self.methods, 1), (self.view, 4)), 1),
+            self.job,
             Row(
                 *self.view.save_buttons.values(), Button("Earlier runs", lambda: self.opens.emit(KeptRunsPage(session)))
             ),

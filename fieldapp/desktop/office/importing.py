@@ -171,9 +171,15 @@ class ImportPage(DeskPage):
             return
         problems = f"{counted(len(trial.problems), 'problem')}: nothing can be imported until they are mended"
         self.result_heading.setText(problems if trial.problems else "Nothing is stored until you import")
-        rows = ((place, (p.row or None, p.column, p.value, p.message)) for place, p in enumerate(trial.problems))
+        rows = ((place, (p.row or None, p.column, p.value, self._advice(p))) for place, p in enumerate(trial.problems))
         self.result.fill(("Row", "Column", "Value", "Problem"), rows)
         self.result.resizeColumnToContents(3)
+
+    def _advice(self, problem: RowProblem) -> str:
+        """The importer names the command's options, for which this page has buttons."""
+        if not problem.row and self.matching and self.matching.is_undecided(problem.column):
+            return "Undecided. Choose it on the left, and tap Change match."
+        return problem.message.replace("use --date-order", "tap Month first or Day first")
 
     def _change_match(self) -> None:
         if self.matching and (key := self.columns.current()):

@@ -30,6 +30,9 @@ class Matching:
         self.targets[column] = target
         self._suggested.discard(column)
 
+    def is_undecided(self, column: str) -> bool:
+        return column in self._table.columns and column not in self.targets
+
     def set_constant(self, field: str, text: str) -> None:
         self.constants.pop(field, None)
         if text.strip():

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtGui import QImage, QTextDocument, QTextOption
 from PySide6.QtWidgets import QFileDialog, QSizePolicy, QTextBrowser
 
 from fieldapp.desktop.review.desk_page import DeskPage
@@ -61,8 +61,12 @@ class ReportView(QTextBrowser):
         self.setAccessibleName("Report")
         self.setObjectName("report")
         self.setOpenLinks(False)
+        # Otherwise a wide table would break its numbers in two.
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.document().setDocumentMargin(12)
+        # Qt would bevel a table's border, which loses two of its sides on white.
+        self.document().setDefaultStyleSheet("table { border-style: solid } td { padding: 6px 16px }")
         scroll_by_finger(self)
         self.display(None)
 

@@ -1,3 +1,4 @@
+import re
 import threading
 
 import pytest
@@ -12,7 +13,7 @@ from sync.transport.client import sync_server
 from tests.fieldapp.desktop.desk_tour import go, open_desk
 from tests.fieldapp.desktop.office.office_steps import fill, press
 from tests.fieldapp.desktop.review.leading import click_row
-from tests.project import FISH
+from tests.project import CATCH, DRIFT, FISH
 
 
 @pytest.fixture
@@ -102,3 +103,22 @@ def test_a_stopped_estimate_never_appears(fish, office, monkeypatch):
     gate.set()
     office.settle()
     assert (office.page.view.shown, office.page.job.message.text()) == (None, "Stopped. Nothing was changed.")
+
+
+def test_a_refusal_does_not_move_the_list_from_under_the_finger(office):
+    go(office, "estimates")
+    top = office.page.methods.y()
+    assert "no angler counts" in run(office, "creel")
+    assert office.page.methods.y() == top
+
+
+def test_a_wide_table_never_breaks_a_number_in_two(office, central):
+    editing.add(central, "gillnet_drift", DRIFT)
+    editing.add(central, "gillnet_catch", CATCH)
+    go(office, "estimates")
+    office.page.view.setMaximumWidth(500)
+    assert run(office, "gillnet-index") == ""
+    document = office.page.view.document()
+    document.size()  # Lays out what is below the fold.
+    blocks = map(document.findBlockByNumber, range(document.blockCount()))
+    assert {block.layout().lineCount() for block in blocks if re.fullmatch(r"[\d.]+", block.text())} == {1}

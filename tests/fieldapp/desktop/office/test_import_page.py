@@ -99,3 +99,13 @@ def test_scale_ages_join_their_fish_and_the_rest_are_listed(office, central, tmp
     office.settle()
     assert live(central, FORM)[0]["age"] == "1.3"
     assert len(office.page.findings.texts()) == 1
+
+
+def test_problems_name_this_pages_buttons_and_no_options_of_the_command(office, choose, tmp_path):
+    open_file(office, choose, tmp_path / "a.csv", "date,crew,location,species,boat\n6/4/2024,AB,03,410,Red\n")
+    assert office.page.result.texts()[0][3] == "Undecided. Choose it on the left, and tap Change match."
+    match(office, "boat", "Leave it out")
+    assert "tap Month first or Day first" in office.page.result.texts()[0][3]
+    office.press("Dates: Month first")
+    office.settle()
+    assert office.page.result_heading.text() == "It would add 1 record"
