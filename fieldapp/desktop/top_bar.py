@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QGridLayout
 
+from fieldapp.desktop.dates import short_date
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, OneLine, column
 from fieldapp.desktop.widgets.flow import GAP, Row
@@ -65,7 +66,7 @@ class TopBar(QFrame):
         session, shift = self._session, self._session.shift
         date = session.today()
         self.who.setText(f"{shift.user} · crew {shift.crew}" if shift else session.store.name)
-        day = f"{'Paper sheet of ' if shift and shift.paper else ''}{date:%a} {date.day} {date:%b}"
+        day = f"{'Paper sheet of ' if shift and shift.paper else ''}{short_date(date)}"
         if session.reviewer:
             self.who.setText(session.reviewer)
         self.where.setText(

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout
 
+from fieldapp.desktop.dates import long_date
 from fieldapp.desktop.devices.sounds import Sound
-from fieldapp.desktop.pages.start import long_date
 from fieldapp.desktop.review.wording import clipped
 from fieldapp.desktop.session import Session
 from fieldapp.desktop.widgets.basics import Button, Label, Message, Tone, column

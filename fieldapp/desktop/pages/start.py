@@ -4,6 +4,7 @@ import datetime as dt
 
 from PySide6.QtCore import Qt, Signal
 
+from fieldapp.desktop.dates import long_date, short_date
 from fieldapp.desktop.devices.sounds import Sound
 from fieldapp.desktop.entry.programmes import programmes
 from fieldapp.desktop.session import Session
@@ -20,10 +21,6 @@ from sync.store.remarks import commented_dates, returned_days
 _REMEMBERED = 5
 _DAYS_LOOKED_BACK = 30
 _DAYS_COMMENTS_SHOW = 4
-
-
-def long_date(date: dt.date) -> str:
-    return f"{date:%A} {date.day} {date:%B %Y}"
 
 
 class StartPage(KeypadPage):
@@ -109,7 +106,7 @@ class StartPage(KeypadPage):
         session, date, crew = self._session, self._chosen_date(), self.crew.value().strip()
         now, paper = session.now(), self.source.value() == "paper"
         self.problem.say("")
-        self.date_in_words.setText(f" {date:%a} {date.day} {date:%b %Y}" if date else "")
+        self.date_in_words.setText(f" {short_date(date)} {date.year}" if date else "")
         doubts = []
         if not paper and (doubt := clock_doubt(session.store, now)):
             doubts.append(f"{doubt} Set the clock if you can, and check the date here.")
@@ -145,10 +142,11 @@ class StartPage(KeypadPage):
         read = session.records.forms["day_note"].read({"date": self.date.value(), "crew": crew})
         lacking = [
             *(["Choose or type your name."] if not user else ()),
+            *(["Choose or type your crew."] if not crew else ()),
             *(
                 f"{problem.field.capitalize()}: {problem.message}"
                 for problem in read.problems
-                if problem.field in ("date", "crew")
+                if problem.field == "date" or (crew and problem.field == "crew")
             ),
             *(["Choose the work."] if not self.programme.value() else ()),
         ]

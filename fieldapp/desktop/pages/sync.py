@@ -33,7 +33,7 @@ class SyncPage(KeypadPage):
 
         self.address = TextInput("Server address", "line", letters=True)
         self.address.set_value(session.store.setting("url", ""))
-        self.server_button = Button("Sync with\nthe server", lambda: syncer.with_server(self.address.value() or None))
+        self.server_button = Button("Sync with\nthe server", self._sync_server)
         self.address.finished.connect(self.server_button.click)
         server = Card(Label("Network", "heading"), Row(self.server_button, self.address))
         if session.store.is_central:
@@ -70,7 +70,10 @@ class SyncPage(KeypadPage):
         elif session.undelivered:
             self.waiting.setText(f"{counted(session.undelivered, 'record has', 'records have')} not reached the office")
         else:
-            self.waiting.setText("Sync" if session.undelivered is None else "Every record has reached the office")
+            # A leader's tablet may still hold crews' records that the office lacks.
+            self.waiting.setText(
+                "Sync" if session.undelivered is None else "This device's records have reached the office"
+            )
         self.news.say(*syncer.news)
         stage, done, total = syncer.stage
         self.progress.setRange(0, total)
@@ -128,6 +131,15 @@ class SyncPage(KeypadPage):
             self, "The folder to sync with", self._session.keeper.get("last_folder", "")
         ):
             self._sync_folder(folder)
+
+    def _sync_server(self) -> None:
+        address = self.address.value().strip()
+        if address or self._session.store.setting("url"):
+            self._syncer.with_server(address or None)
+        else:
+            self.news.say(
+                "Type the server's address, which the office can give you. Or use a stick or e-mail.", "error"
+            )
 
     def _sync_folder(self, folder: str) -> None:
         self._session.keeper.put("last_folder", folder)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fieldapp.desktop.dates import long_date
 from fieldapp.desktop.printing.paper import TOP, pdf
 from fieldapp.desktop.review.pictures import pictures_of
 from fieldapp.desktop.review.wording import clipped, state_of
@@ -33,7 +34,7 @@ def write_day_summary(review: DayReview, path: Path) -> None:
             paper.text((_MARGIN, top, width, height), text, points, bold=bold, align=TOP)
             top += height + gap
 
-        paragraph(f"Crew {day.crew}, {day.date:%A} {day.date.day} {day.date:%B %Y}", 17, bold=True)
+        paragraph(f"Crew {day.crew}, {long_date(day.date)}", 17, bold=True)
         paragraph(f"{forms.study.river}. {state_of(review)[0]} Entered by {clipped(people) or 'no one'}.", gap=4)
         paragraph("Totals", 11, bold=True)
         paragraph(

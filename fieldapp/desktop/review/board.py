@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
+from fieldapp.desktop.dates import short_date
 from fieldapp.desktop.review.day import DayPage
 from fieldapp.desktop.review.desk_page import DeskPage, river_time
 from fieldapp.desktop.session import Session
@@ -20,7 +21,7 @@ DAYS, CREWS = 7, 7
 _WORDS = {
     State.OPEN: "○ Open",
     State.SUBMITTED: "Submitted",
-    State.RETURNED: "↩ Returned",
+    State.RETURNED: "↩ Sent back",
     State.APPROVED: "✓ Approved",
 }
 
@@ -91,7 +92,11 @@ class BoardPage(DeskPage):
         self._grid.hide()
         self._grid.deleteLater()
         waiting = sum(cell.day.state is State.SUBMITTED for row in shown.rows for cell in row.cells)
-        self.heading.setText(f"  {counted(waiting, 'day')} to review" if shown.rows else "  No crew worked this week")
+        self.heading.setText(
+            f"  {counted(waiting, 'submitted day')} to review this week"
+            if shown.rows
+            else "  No records of this week have arrived"
+        )
         for button, is_enabled in (
             (self.crews_before, self._first_crew > 0),
             (self.crews_after, self._first_crew + CREWS < shown.crews),
@@ -105,7 +110,7 @@ class BoardPage(DeskPage):
         grid.setColumnStretch(0, 5)
         for place, date in enumerate(shown.dates, 1):
             grid.setColumnStretch(place, 4)
-            grid.addWidget(OneLine(f"{date:%a} {date.day} {date:%b}", "strong"), 0, place)
+            grid.addWidget(OneLine(short_date(date), "strong"), 0, place)
             if date in shown.schedule:
                 made, due = shown.schedule[date]
                 sign = "⚠ " if made < due and date < self.session.now().date() else ""
@@ -113,15 +118,19 @@ class BoardPage(DeskPage):
         if shown.schedule:
             grid.addWidget(OneLine("Creel schedule", "quiet"), 1, 0)
         for line, row in enumerate(shown.rows, 2):
-            heard = {None: "", "": "On this device"}.get(
-                row.last_sync, f"Synced {river_time(self.session.study, row.last_sync)[5:]}"
-            )
+            heard = self._heard(row.last_sync)
             grid.addLayout(column(None, OneLine(row.crew, "strong"), OneLine(heard, "quiet"), None, gap=0), line, 0)
             for place, cell in enumerate(row.cells, 1):
                 self.cells[row.crew, cell.day.date] = button = self._cell(cell)
                 grid.addWidget(button, line, place)
         self._grid = boxed(grid)
+        self._grid.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._holder.insertWidget(0, self._grid)
+
+    def _heard(self, last_sync: str | None) -> str:
+        if not last_sync:
+            return "" if last_sync is None else "On this device"
+        return f"Synced {river_time(self.session.study, last_sync, '{0.day} {0:%b %H:%M}')}"
 
     def _cell(self, cell: Cell) -> Button:
         day = cell.day

@@ -172,5 +172,5 @@ def comment_prompt(session: Session, record: Stored) -> Prompt:
     text = TextInput("Comment", "line", letters=True)
     what = summary(session.records.forms[record.form], record)[0]
     return Prompt(
-        f"Comment on {what}", "The crew sees it on their day's summary after the next sync.", [text], "Comment", comment
+        f"Comment on {what}", "The crew sees it under End day after the next sync.", [text], "Comment", comment
     )

@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
+from fieldapp.desktop.dates import short_date
 from fieldapp.desktop.pages.papers import Printer
 from fieldapp.desktop.printing.day_summary import write_day_summary
 from fieldapp.desktop.review.correcting import CorrectionPrompt, comment_prompt, void_prompt
@@ -81,7 +82,7 @@ class DayPage(DeskPage):
         self.lay_out(
             Row(
                 Button("◀ Back", self.closes.emit),
-                Label(f" Crew {crew}, {date:%a} {date.day} {date:%b %Y} ", "heading", wrap=False),
+                Label(f" Crew {crew}, {short_date(date)} {date.year} ", "heading", wrap=False),
                 self.state,
             ),
             Row(

@@ -16,10 +16,10 @@ from forms.errors import Refusal
 from forms.study import Study
 
 
-def river_time(study: Study, utc: str | None) -> str:
+def river_time(study: Study, utc: str | None, pattern: str = "{:%Y-%m-%d %H:%M}") -> str:
     """A device's time as the river's wall clock."""
     try:
-        return f"{dt.datetime.fromisoformat(utc or '').astimezone(ZoneInfo(study.time_zone)):%Y-%m-%d %H:%M}"
+        return pattern.format(dt.datetime.fromisoformat(utc or "").astimezone(ZoneInfo(study.time_zone)))
     except (ValueError, OverflowError):
         return utc or ""
 

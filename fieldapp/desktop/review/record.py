@@ -10,7 +10,7 @@ from forms.lookup import Stored
 from forms.summaries import shown, summary
 from sync.store import editing
 from sync.store.flags import Flag, Kind, record_flags
-from sync.store.history import history_of
+from sync.store.history import Step, history_of
 from sync.store.records import Records, current_values, date_of
 
 
@@ -72,31 +72,25 @@ class RecordPage(DeskPage):
         self.values.fill(("Field", "Value"), ((name, (form.fields[name].label, value(name))) for name in names))
         if self.values.current() is None:
             self.values.choose(self._field or next(iter(flagged), ""))
-        labels = {name: field.label for name, field in form.fields.items()}
+        steps = (
+            step
+            for step in reversed(history_of(store, form.name, self._id))
+            if not (form.parent and step.field == form.parent.link and step.action == "entered")
+        )
         self.history.fill(
-            ("When", "Who", "Device", "Did", "Field", "Old", "New", "Why"),
-            (
-                (
-                    place,
-                    (
-                        river_time(form.study, s.time),
-                        s.author,
-                        s.device,
-                        s.action,
-                        labels.get(s.field, s.field),
-                        s.old,
-                        s.new,
-                        s.reason,
-                    ),
-                )
-                for place, s in enumerate(reversed(history_of(store, form.name, self._id)))
-                if not (form.parent and s.field == form.parent.link and s.action == "entered")
-            ),
+            ("When", "Who", "Device", "Did", "Field", "Old", "New", "Why"), enumerate(map(self._history_row, steps))
         )
         for button in (self.correct_button, self.comment_button, self.void_button):
             button.setEnabled(live is not None)
         self.accept_button.setEnabled(any(flag.problem for flag in self._flags))
         self.restore_button.setVisible(self._seen.void)
+
+    def _history_row(self, step: Step) -> tuple[str, ...]:
+        study, field = self._form.study, self._form.fields.get(step.field)
+        words = study.code_list(field.codes or "") if field else {}
+        old, new = (words.get(value, value) for value in (step.old, step.new))
+        label = field.label if field else step.field
+        return river_time(study, step.time), step.author, step.device, step.action, label, old, new, step.reason
 
     def _shown(self) -> Stored:
         return self._live or self._record

@@ -44,7 +44,7 @@ def go_to_week(tech, date):
 
 def desk_tour(tech, choose_file, stick, edited_study):
     """`choose_file` sets what the next file dialog answers."""
-    open_desk(tech)
+    open_desk(tech, "Sim-office")
     go_to_week(tech, dt.date(2025, 6, 18))
     yield "board"
     tech.tap(tech.page.cells["Sim-harvest-1", dt.date(2025, 6, 13)])

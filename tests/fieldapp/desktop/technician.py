@@ -127,7 +127,14 @@ class Technician:
                 event.setTimestamp(10_000 * self._scans + place)
                 QApplication.sendEvent(self.window.windowHandle(), event)
 
-    def start_day(self, programme, crew="01", name="Tech 1", date=None, paper=False):
+    def start_day(self, *given, **more):
+        start = self.page
+        self.fill_start_page(*given, **more)
+        self.tap(start.start_button)
+        assert self.session.shift, start.problem.text()
+        return self
+
+    def fill_start_page(self, programme, crew="01", name="Tech 1", date=None, paper=False):
         start = self.page
         for choice, text in ((start.person, name), (start.crew, crew)):
             if text in choice.buttons:
@@ -141,9 +148,6 @@ class Technician:
             self.choose(start.source, "paper")
         if date:
             self.enter(start.date, date)
-        self.tap(start.start_button)
-        assert self.session.shift, start.problem.text()
-        return self
 
     def go(self, tab):
         self.tap(self.window.bar.tabs[tab])

@@ -32,7 +32,7 @@ def test_a_saved_bundle_delivers_only_when_the_offices_reply_is_opened(tech, cen
     assert merge_bundle(central, tmp_path / "tablet-2024-06-04-0830.bundle").changes_received == 1
     write_bundle(central, tmp_path / "reply.bundle")
     assert "The office has every record" in choose(tech.page.open_bundle_button, tmp_path / "reply.bundle")
-    assert tech.page.waiting.text() == "Every record has reached the office"
+    assert tech.page.waiting.text() == "This device's records have reached the office"
 
 
 def test_a_cancelled_dialog_does_nothing_and_a_wrong_file_is_explained(tech, choose, tmp_path):

@@ -66,3 +66,10 @@ def test_a_folder_delivers_once_the_receipt_is_back_and_a_missing_one_is_not_mad
     sync(tech.page.again_button)
     assert "is not there" in tech.page.news.text()
     assert not project.stick.exists()
+
+
+def test_with_no_server_address_the_page_asks_for_one(tech):
+    tech.tap(tech.window.bar.sync_button)
+    tech.tap(tech.page.server_button)
+    tech.settle()
+    assert "Type the server's address" in tech.page.news.text()

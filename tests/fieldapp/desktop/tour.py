@@ -7,8 +7,10 @@ from PySide6.QtTest import QTest
 
 
 def harvest(tech, clock):
+    yield "blank-start"
+    tech.fill_start_page("harvest")
     yield "start"
-    tech.start_day("harvest")
+    tech.tap(tech.page.start_button)
     tech.choose("location", "03")
     for sex, length in (("F", "850"), ("M", "1020"), ("F", "915")):
         clock.advance(minutes=17)

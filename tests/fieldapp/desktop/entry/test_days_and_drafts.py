@@ -126,3 +126,8 @@ def test_the_days_summary_has_totals_warnings_and_unsaved_forms_and_submits(harv
     assert "half-filled harvest sample" in harvest.overlay.text
     harvest.answer("Submit")
     assert days.crew_day(harvest.store, MORNING.date(), "01").state is days.State.SUBMITTED
+
+
+def test_a_blank_start_page_asks_for_each_thing_once(tech):
+    tech.tap(tech.page.start_button)
+    assert tech.page.problem.text().endswith("Choose or type your name. Choose or type your crew. Choose the work.")

@@ -227,3 +227,25 @@ def test_a_day_is_not_sent_back_without_a_word(lead, leader):
     assert state(lead) == "open"
     say(leader, "Check it")
     assert state(lead) == "returned"
+
+
+def test_a_history_names_codes_as_the_other_screens_do(lead, leader):
+    (id,) = add_fish(lead, 850, location="03")
+    editing.edit(lead, "harvest_sample", id, {"location": "02"}, "Slip")
+    open_day(leader)
+    click_cell(leader, id, "Location")
+    leader.press("History")
+    assert leader.page.history.texts()[0][4:7] == ["Location", "Riverbend", "River Quest"]
+
+
+def test_a_lone_crews_day_is_a_box_of_the_usual_height_that_says_it_was_sent_back(lead, leader):
+    assert leader.page.heading.text().strip() == "No records of this week have arrived"
+    add_fish(lead, 850)
+    open_day(leader)
+    leader.press("Send back…")
+    say(leader, "Check the card")
+    leader.press("◀ Back")
+    leader.settle()
+    cell = leader.page.cells["AB", DAY]
+    assert cell.text() == "↩ Sent back\n1 record"
+    assert cell.height() < 100
