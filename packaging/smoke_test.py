@@ -32,7 +32,7 @@ PROGRAM, DATA, CENTRAL = Path("program"), Path("data"), "central.sqlite"
 TABLET, LEADER = DATA / "boat.sqlite", DATA / "truck.sqlite"
 # Where to click in a window of 1280 by 800. PLACES are the buttons at the right of the start page.
 PLACES, FIRST_SHEET, SYNC_WITH_SERVER = [(1100, 124), (1100, 202)], (60, 215), (80, 300)
-TODAY, DAY_SUMMARY = (1200, 300), (770, 770)
+TODAY, DAY_SUMMARY = (1200, 200), (770, 770)
 PHOTOGRAPH = (
     "import sys; from PySide6.QtGui import QGuiApplication as App;"
     "sys.exit(not App([]).primaryScreen().grabWindow(0).save(sys.argv[1]))"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from fieldapp.analysis.gathering import Gatherer, SeasonRecords, find_gatherer
+from fieldapp.analysis.gathering.season import OUTSIDE_THE_SURVEY
 from fieldapp.estimators import Method, Result
 from fieldapp.estimators._bayes.posterior import NOT_CONVERGED
 from forms.errors import Refusal
@@ -38,7 +39,17 @@ class Run:
 
     def all_notes(self) -> list[str]:
         """Any failure to converge, its own notes, and then those of every run that fed it."""
-        feeding = [f"{run.method.name}, {run.year}: {note}" for run in self._feeding() for note in run.result.notes]
+        by_season: dict[str, dict[int, Run]] = {}
+        for run in self._feeding():
+            by_season.setdefault(f"{run.method.name}, {run.year}", {})[id(run)] = run
+        feeding = [
+            f"{season}: {note}"
+            for season, runs in by_season.items()
+            for run in runs.values()
+            for note in run.result.notes
+            # When a survey is run for each stratum, what one run leaves out by date is what the others use.
+            if len(runs) == 1 or OUTSIDE_THE_SURVEY not in note
+        ]
         return sorted(dict.fromkeys([*self.result.notes, *feeding]), key=lambda note: NOT_CONVERGED not in note)
 
     def _feeding(self) -> list["Run"]:

@@ -83,7 +83,16 @@ def estimate(inputs: Inputs, settings: Settings) -> Result:
         figures += _statistics(stratum, sets, settings)
     if lone := [figure.group["stratum"] for figure in figures if figure.quantity == "cpue" and figure.se is None]:
         notes.append(f"Only one day was netted in stratum {listed(lone, 'and')}, which gives no standard errors.")
+    if single := [one.name for one, sets in zip(strata, members, strict=True) if _is_one_set_every_day(one, sets)]:
+        notes.append(
+            f"Stratum {listed(single, 'and')} has just one set on each of its days. Nothing shows how sets vary, so "
+            "its standard errors of 0 are too small."
+        )
     return Result(figures, notes)
+
+
+def _is_one_set_every_day(stratum: Period, sets: list[NetSet]) -> bool:
+    return len(sets) == len({one.date for one in sets}) == (stratum.end - stratum.start).days + 1
 
 
 def _statistics(stratum: Period, sets: list[NetSet], settings: Settings) -> Iterator[Figure]:

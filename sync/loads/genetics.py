@@ -60,8 +60,8 @@ def load_baseline(store: Store, files: Files) -> Outcome:
         elif Counter(map(_reference, new.fish)) != Counter(map(_reference, before.fish)):
             old = bulk.loads(store, BASELINE)[0]
             raise Refusal(
-                f"Another baseline, from {old.name}, is in use. Withdraw it with "
-                f"`fieldapp loads STORE --withdraw {old.id}`, then load all the new one's files together."
+                f"Another baseline, from {old.name}, is in use. Withdraw it, on the Lab results page or with "
+                f"`fieldapp loads STORE --withdraw {old.id}`. Then load all the new one's files together."
             )
         outcome.findings += [*_matches(new, None), *_unshared_loci(stored_genotypes(store), new)]
     return outcome

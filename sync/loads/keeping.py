@@ -55,7 +55,8 @@ def refuse_changes(
             if key(item) is not None:
                 known[key(item)].append(item)
     if faults:
-        refuse(["To replace what is loaded, first withdraw it with `fieldapp loads STORE --withdraw ID`.", *faults])
+        how = "on the Lab results page or with `fieldapp loads STORE --withdraw ID`"
+        refuse([f"To replace what is loaded, first withdraw it, {how}.", *faults])
 
 
 def kept(store: Store, kind: str, model: Callable[..., _Item]) -> list[list[_Item]]:

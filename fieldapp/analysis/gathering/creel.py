@@ -8,7 +8,7 @@ from fieldapp.analysis.gathering._children import numbered
 from fieldapp.analysis.gathering._creel_calendar import calendar, open_days
 from fieldapp.analysis.gathering._creel_counts import whole_counts
 from fieldapp.analysis.gathering.gatherer import ALL_SPECIES, DatedSettings, Gatherer
-from fieldapp.analysis.gathering.season import SeasonRecords, day, is_tally, spans
+from fieldapp.analysis.gathering.season import OUTSIDE_THE_SURVEY, SeasonRecords, day, is_tally, spans
 from fieldapp.estimators import creel
 from fieldapp.estimators.creel._rates import SHORTEST_INCOMPLETE_HOURS
 from forms.lookup import Stored
@@ -27,7 +27,7 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
     days = open_days(season, start, end)
     records = season.take("creel_count")
     records = season.keep(records, lambda count: season.study.creel.day_type(day(count)), "on closed days")
-    records = season.keep(records, lambda count: day(count) in days, "outside the dates of the survey")
+    records = season.keep(records, lambda count: day(count) in days, OUTSIDE_THE_SURVEY)
     records = _as_scheduled(season, settings, records, set(days))
     counts = whole_counts(season, records)
     dates = {count.date for count in counts}
@@ -39,7 +39,7 @@ def gather(season: SeasonRecords, settings: Settings) -> creel.Inputs:
     if species:
         season.notes.append(f"Harvest and catch are of {settings.species_name(season.study)} only.")
     parties = _usable_interviews(season, settings, set(days), dates, {count.angler_type for count in counts})
-    parties, catches = _with_catches(season, parties, species)
+    parties, catches = _with_catches(season, parties, species, set(days))
     return creel.Inputs(calendar=covered, counts=counts, interviews=_interviews(season, parties), catches=catches)
 
 
@@ -82,9 +82,7 @@ def _as_scheduled(season: SeasonRecords, settings: Settings, counts: list[Stored
 def _usable_interviews(
     season: SeasonRecords, settings: Settings, days: set[dt.date], dates: set[dt.date], types: set[str]
 ) -> list[Stored]:
-    parties = season.keep(
-        season.take("creel_interview"), lambda party: day(party) in days, "outside the dates of the survey"
-    )
+    parties = season.keep(season.take("creel_interview"), lambda party: day(party) in days, OUTSIDE_THE_SURVEY)
     parties = season.keep(parties, lambda party: day(party) in dates, "on days with no counts")
     parties = season.once(parties, lambda party: numbered(party, "interview_number"), "interview")
     parties = season.keep(parties, _is_whole, "with a missing or impossible angler type, trip, hours or party size")
@@ -110,7 +108,7 @@ def _is_whole(party: Stored) -> bool:
 
 
 def _with_catches(
-    season: SeasonRecords, parties: list[Stored], species: str | None
+    season: SeasonRecords, parties: list[Stored], species: str | None, days: set[dt.date]
 ) -> tuple[list[Stored], list[creel.Catch]]:
     """The parties whose catch is known, and that catch. An unreadable catch must not pass for no fish."""
     owners = {numbered(party, "interview_number") or party.id: party for party in parties}
@@ -129,6 +127,7 @@ def _with_catches(
     parties = season.keep(parties, lambda party: party.id not in spoiled, "whose catch cannot be read")
     usable = {party.id for party in parties}
     rows = season.take("creel_catch", species=species)
+    rows = season.keep(rows, lambda catch: day(catch) in days or owner_id(catch) in usable, OUTSIDE_THE_SURVEY)
     rows = season.keep(rows, lambda catch: owner_id(catch) in usable, "whose interview was left out")
     rows = season.once(rows, lambda catch: (owner_id(catch), catch["species"]), "catch", compare=("kept", "released"))
     return parties, [

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # Who entered a record, and what they said about it, do not make it a different observation.
 _INCIDENTAL = frozenset({"crew", "comment", "drift_id", "interview_id"})
+OUTSIDE_THE_SURVEY = "outside the dates of the survey"
 _OTHER_SPECIES = "of other species"
 _UNAPPROVED = "from days that are not approved"
 

@@ -18,24 +18,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 QUANTITIES = {
-    "total_sets": Quantity("Sets"),
+    "total_sets": Quantity("Drifts"),
     "total_minutes": Quantity("Minutes", Style.WHOLE),
     "total_catch": Quantity("Catch"),
-    "mean_duration": Quantity("Minutes a set"),
-    "mean_catch": Quantity("Catch a set"),
+    "mean_duration": Quantity("Minutes a drift"),
+    "mean_catch": Quantity("Catch a drift"),
     "cpue": Quantity("Catch a minute"),
-    "mean_cpue": Quantity("Mean of sets' catch a minute"),
+    "mean_cpue": Quantity("Mean of drifts' catch a minute"),
     "mean_log_cpue": Quantity("Mean log catch a minute"),
-    "minutes_without_catch": Quantity("Minutes in empty sets", Style.WHOLE),
-    "mean_duration_without_catch": Quantity("Minutes an empty set"),
-    "mean_duration_with_catch": Quantity("Minutes a set with fish"),
+    "minutes_without_catch": Quantity("Minutes in empty drifts", Style.WHOLE),
+    "mean_duration_without_catch": Quantity("Minutes an empty drift"),
+    "mean_duration_with_catch": Quantity("Minutes a drift with fish"),
     "proportion_minutes_with_catch": Quantity("Share of minutes with fish", Style.PERCENT),
-    "sets_with_catch": Quantity("Sets with fish"),
-    "proportion_sets_with_catch": Quantity("Share of sets with fish", Style.PERCENT),
-    "sets_per_crew_day": Quantity("Sets a crew-day"),
+    "sets_with_catch": Quantity("Drifts with fish"),
+    "proportion_sets_with_catch": Quantity("Share of drifts with fish", Style.PERCENT),
+    "sets_per_crew_day": Quantity("Drifts a crew-day"),
     "minutes_per_crew_day": Quantity("Minutes a crew-day"),
     "catch_per_crew_day": Quantity("Catch a crew-day"),
-    "sets_with_catch_per_crew_day": Quantity("Sets with fish a crew-day"),
+    "sets_with_catch_per_crew_day": Quantity("Drifts with fish a crew-day"),
     "crew_days": Quantity("Crew-days"),
     "days_sampled": Quantity("Days netted"),
 }
@@ -46,7 +46,7 @@ def _findings(run: Run) -> Iterator[str]:
         sum(figure.estimate for figure in run.result.by(f"total_{name}", "stratum"))
         for name in ("sets", "minutes", "catch")
     )
-    yield f"The crews caught {fish:,.0f} fish in {counted(int(sets), 'set')}, which fished for {minutes:,.0f} minutes."
+    yield f"The crews caught {fish:,.0f} fish in {counted(int(sets), 'drift')}, lasting {minutes:,.0f} minutes in all."
     if fish and len(rates := run.result.by("cpue", "stratum")) > 1:
         best = max(rates, key=lambda figure: figure.estimate)
         yield f"The catch rate was highest in stratum {best.group['stratum']}, at {best.estimate:.3g} fish a minute."
@@ -79,9 +79,9 @@ def _plots(run: Run) -> Iterator[Plot]:
 
 
 PRESENTATION = Presentation(
-    "Test-netting index",
-    "Effort and catch are summarised over all the sets of each stratum, without fish caught again on the day that they "
-    "were tagged. Standard errors treat days as the first stage of sampling, and sets as the second.",
+    "Gillnet index",
+    "Effort and catch are summarised over all the drifts of each stratum, without fish caught again on the day that "
+    "they were tagged. Standard errors treat days as the first stage of sampling, and drifts as the second.",
     QUANTITIES,
     layouts=(
         Layout(
@@ -89,10 +89,10 @@ PRESENTATION = Presentation(
             ("stratum",),
             ("days_sampled", "crew_days", "total_sets", "total_minutes", "total_catch", "catch_per_crew_day", "cpue"),
         ),
-        Layout("By set", ("stratum",), ("mean_duration", "mean_catch", "mean_cpue", "proportion_sets_with_catch")),
+        Layout("By drift", ("stratum",), ("mean_duration", "mean_catch", "mean_cpue", "proportion_sets_with_catch")),
     ),
     findings=_findings,
     plots=_plots,
-    correction="Conrad (1988) reports means over sets, but gives the variance of a mean of daily means. We give the "
+    correction="Conrad (1988) reports means over drifts, but gives the variance of a mean of daily means. We give the "
     "variance of the figure that is reported. Only standard errors differ.",
 )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _UNSTEADY = 1.5
 """The model allows a catch rate an error of about 10%, so this is four times as much."""
 _POOR_FIT = 3
+_WIDE = 30
 
 
 def _weirs(run: Run) -> list[tuple[float, Figure]]:
@@ -85,9 +86,21 @@ def _by_stratum(figures: Sequence[Figure], key: str, title: str, axes: "Axes", *
     key_beside(axes)
 
 
-def _against_observed(pairs: list[tuple[float, Figure]], key: str, names: list[str], axes: "Axes") -> None:
+def _log_if_wide(axes: "Axes", which: str, values: Sequence[float]) -> None:
+    """The smallest stock is often a hundredth of the largest. Over a narrow range, a log axis has too few numbers."""
     from matplotlib.ticker import LogLocator
 
+    is_wide = 0 < _WIDE * min(values) < max(values)
+    for name in which:
+        if is_wide:
+            axis = axes.xaxis if name == "x" else axes.yaxis
+            axes.set(**{f"{name}scale": "log", f"{name}label": f"{axis.get_label_text()} (log scale)"})
+            axis.set_major_locator(LogLocator(subs=(1, 3)))
+            axis.set_minor_formatter("")
+        number_axis(axes, name)
+
+
+def _against_observed(pairs: list[tuple[float, Figure]], key: str, names: list[str], axes: "Axes") -> None:
     for name in sorted(values_of([fitted for _, fitted in pairs], key), key=names.index):
         seen, fits = zip(*(pair for pair in pairs if pair[1].group[key] == name), strict=True)
         label, color = name.replace("_", " "), f"C{names.index(name)}"
@@ -103,12 +116,8 @@ def _against_observed(pairs: list[tuple[float, Figure]], key: str, names: list[s
         )
     ends = [0.7 * min(seen for seen, _ in pairs), 1.4 * max(seen for seen, _ in pairs)]
     axes.plot(ends, ends, "--", color=QUIET, zorder=0)
-    axes.set(xscale="log", yscale="log", xlabel="Observed", ylabel="Fitted")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
-        axis.set_minor_formatter("")
-    number_axis(axes)
-    number_axis(axes, "x")
+    axes.set(xlabel="Observed", ylabel="Fitted")
+    _log_if_wide(axes, "xy", ends)
     key_beside(axes)
 
 
@@ -119,10 +128,8 @@ def _plots(run: Run) -> Iterator[Plot]:
     yield Plot("Abundance, with 95% intervals", lambda axes: bars(axes, values_of(totals, "year"), totals, "Fish"))
 
     def by_stock(axes: "Axes") -> None:
-        # The smallest stock is often a hundredth of the largest.
-        axes.set_yscale("log")
-        side_by_side(axes, by("abundance", "year", "stock"), "year", "stock", "Fish (log scale)")
-        axes.yaxis.set_minor_formatter("")
+        side_by_side(axes, stocks := by("abundance", "year", "stock"), "year", "stock", "Fish")
+        _log_if_wide(axes, "y", [figure.estimate for figure in stocks])
 
     runs = by("abundance", "year", "run")
     yield Plot(

@@ -59,6 +59,8 @@ def outlook(season: SeasonRecords) -> Section:
             section.headlines.append(_headline(answer))
             section.findings.append(" ".join(_sentences(answer)))
     if answers:
+        titles = dict.fromkeys(find_presentation(answer.source.method.name).title for answer in answers)
+        section.findings.append(f"The working is under {' and '.join(titles)}.")
         section.plots.append(Plot("Escapement and its interval, against the goal", partial(_draw, answers), wide=True))
     return section
 
@@ -117,9 +119,7 @@ def _sentences(answer: _Answer) -> Iterator[str]:
             yield "So is the whole interval."
     else:
         yield f"{answer.name}: {fish:,.0f} fish {spawning}. The study's [runs] table can give it a goal."
-    shown = find_presentation(answer.source.method.name)
-    yield from shown.alerts(answer.source)
-    yield f"The working is under {shown.title}."
+    yield from find_presentation(answer.source.method.name).alerts(answer.source)
 
 
 def _draw(answers: list[_Answer], axes: "Axes") -> None:

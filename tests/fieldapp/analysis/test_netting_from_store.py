@@ -62,7 +62,7 @@ def test_empty_drifts_count_as_effort_and_other_species_do_not_count_as_catch(ce
     assert each(run, "cpue") == {"1": 0.1, "2": 0.05}
     assert noted(run, "1 (2024-05-27 to 2024-05-28)", "2 (2024-05-29 to 2024-05-30)")
     assert each(index(central, species="sockeye"), "total_catch") == {"1": 9, "2": 0}
-    assert "caught 3 fish in 4 sets" in words_of(run)
+    assert "caught 3 fish in 4 drifts" in words_of(run)
     assert "caught 0 fish" in words_of(index(central, species="coho"))
 
 

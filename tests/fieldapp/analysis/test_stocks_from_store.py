@@ -480,3 +480,5 @@ def test_end_to_end_the_harvest_model_feeds_ssart_and_the_runs_are_recovered(sto
         assert abs(figure.estimate - TRUTH.run[year].total()) < 3 * figure.se < figure.estimate / 2
     assert noted(run, "Used", "gillnet_drift", "gillnet_catch", "daily_count")
     assert noted(run, "baseline genotypes", "from office loads")
+    # The creel is run for each stratum, and between them those runs use every record.
+    assert [note for note in run.all_notes() if note.startswith("creel") and "Left out" in note] == []

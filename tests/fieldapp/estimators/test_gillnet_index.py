@@ -60,6 +60,12 @@ def test_one_netted_day_has_a_standard_error_only_if_it_is_the_whole_stratum():
     assert find(index(EVEN[:2], [("1", 1, 1)]), "mean_catch").se == pytest.approx(1)
 
 
+@pytest.mark.parametrize(("days", "is_told"), [((1, 2), True), ((1, 1), False), ((1, 2, 2), False)])
+def test_a_standard_error_of_0_for_want_of_repeated_sets_is_explained(days, is_told):
+    result = index([drift(day, catch) for catch, day in enumerate(days)], [("1", 1, 2)])
+    assert (find(result, "cpue").se == 0, any("too small" in note for note in result.notes)) == (is_told, is_told)
+
+
 def test_sets_outside_the_strata_are_left_out_with_a_note():
     result = index([*EVEN, drift(9, 50)])
     assert result.figures == index(EVEN).figures
