@@ -5,14 +5,11 @@ import datetime as dt
 import gc
 import random
 import sqlite3
-import subprocess
-import sys
 import time
 from contextlib import closing
 
 from forms.receivers.sources import COLUMNS
 from sync.loads.detections import KIND, detection_counts
-from tests.benchmarks.bench_merge import _METER
 from tests.benchmarks.measuring import MEMORY, Figure
 
 DETECTIONS = 2_000_000
@@ -52,15 +49,10 @@ def write_season(path, rows):
 def _imported(bench, path, rows, times=1):
     """CPU seconds and peak bytes of the last import into a new store. Windows gives wall time, and no bytes."""
     with bench.project() as project:
-        command = [sys.executable, "-m", "fieldapp", "import", project.central.database.path, KIND, path]
         for _ in range(times):
-            run = subprocess.run(
-                [sys.executable, "-c", _METER, *command], env=bench.environment, capture_output=True, check=False
-            )
-            assert run.returncode == 0, run.stderr
+            cost = bench.run("import", project.central.database.path, KIND, path)
         assert detection_counts(project.central) == {KIND: rows}
-    wall, cpu, memory = map(float, run.stdout.split())
-    return cpu or wall, memory
+    return cost.cpu_seconds or cost.wall_seconds, cost.peak_bytes
 
 
 def _floor(path):

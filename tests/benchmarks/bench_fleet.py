@@ -1,7 +1,7 @@
 """A fleet of tablets, each with its own store and key, that all deliver a day at the same moment."""
 
 import datetime as dt
-import os
+import multiprocessing
 import re
 import shutil
 import subprocess
@@ -9,8 +9,10 @@ import sys
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import NamedTuple
 
 from forms.errors import Refusal
 from sync import enrolment
@@ -28,10 +30,18 @@ from tests.postgres import Postgres, programs
 
 TABLETS = 500
 RECORDS = Unit("records")
+# In one process, hundreds of threads starve one another of the interpreter's lock until their own timeouts fire.
+_GROUPS = 20
+
+
+class Try(NamedTuple):
+    began: float
+    ended: float
+    problems: list[str]
+    has_receipt: bool
 
 
 def measure(bench):
-    _allow_many_files()
     with bench.project() as project:
         typed = _prepare(project)
         project.central.database.copy_to(twin := project.folder / "twin.sqlite")
@@ -66,29 +76,21 @@ def _prepare(project):
 
 
 def _deliver(bench, folder, typed, name, location, processes):
-    def sync(tablet):
-        start.wait(60)
-        try:
-            return sync_server(tablet, url, send_only=True).problems
-        except Refusal as refusal:
-            return [str(refusal)]
-
     copies = shutil.copytree(folder / "tablets", folder / "delivering")
-    with _servers(bench, location, processes) as url, ExitStack() as stack:
-        tablets = [stack.enter_context(Store.open(path)) for path in sorted(copies.glob("*.sqlite"))]
-        start = threading.Barrier(TABLETS + 1)
-        with ThreadPoolExecutor(TABLETS) as pool:
-            results = pool.map(sync, tablets)
-            start.wait(60)
-            began = time.perf_counter()
-            problems = list(results)
-            seconds = time.perf_counter() - began
-        failed = sum(
-            bool(trouble or undelivered(tablet) or not receipt_for(tablet, tablet.device))
-            for tablet, trouble in zip(tablets, problems, strict=True)
-        )
+    paths, spawn = sorted(copies.glob("*.sqlite")), multiprocessing.get_context("spawn")
+    with (
+        _servers(bench, location, processes) as url,
+        spawn.Manager() as manager,
+        ProcessPoolExecutor(_GROUPS, spawn) as pool,
+    ):
+        groups = [paths[first::_GROUPS] for first in range(_GROUPS)]
+        tries = [
+            one for group in pool.map(partial(_sync_group, url, manager.Barrier(_GROUPS)), groups) for one in group
+        ]
+    seconds = max(one.ended for one in tries) - min(one.began for one in tries)
+    failed = sum(bool(one.problems) or not one.has_receipt for one in tries)
     shutil.rmtree(copies)
-    for problem, times in Counter(problem for trouble in problems for problem in trouble).items():
+    for problem, times in Counter(problem for one in tries for problem in one.problems).items():
         print(f"{times} tablets: {problem}")
     with Store.open(location) as central:
         logged = [id for (id,) in central.database.query("SELECT record FROM _changes WHERE form = ?", [FORM])]
@@ -99,6 +101,21 @@ def _deliver(bench, folder, typed, name, location, processes):
     yield Figure(f"{what}, lost or doubled", wrong, len(typed), 0, RECORDS)
     yield Figure(f"{what}, without a receipt at the first try", failed, TABLETS, 0, Unit("tablets"))
     yield Figure(f"{what}, records a second", len(live), seconds, None, RECORDS, TIME)
+
+
+def _sync_group(url, all_ready, paths):
+    def sync(tablet):
+        start.wait(120)
+        began = time.time()
+        try:
+            problems = sync_server(tablet, url, send_only=True).problems
+        except Refusal as refusal:
+            problems = [str(refusal)]
+        return Try(began, time.time(), problems, bool(receipt_for(tablet, tablet.device)) and not undelivered(tablet))
+
+    start = threading.Barrier(len(paths), partial(all_ready.wait, 120))
+    with ExitStack() as stack, ThreadPoolExecutor(len(paths)) as pool:
+        return list(pool.map(sync, [stack.enter_context(Store.open(path)) for path in paths]))
 
 
 @contextmanager
@@ -118,13 +135,3 @@ def _servers(bench, location, processes):
             port = serving[1]
             threading.Thread(target=sys.stderr.writelines, args=[server.stderr], daemon=True).start()
         yield serving[0]
-
-
-def _allow_many_files():
-    """A tablet holds five files open, and a usual limit for a whole process is 1,024."""
-    if os.name != "nt":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        if 0 <= soft < 8 * TABLETS:
-            resource.setrlimit(resource.RLIMIT_NOFILE, (8 * TABLETS, hard))

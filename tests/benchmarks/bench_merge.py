@@ -5,8 +5,6 @@ import json
 import random
 import shutil
 import sqlite3
-import subprocess
-import sys
 import time
 from contextlib import closing
 from functools import partial
@@ -21,20 +19,6 @@ from sync.transport.folder import sync_folder
 from tests.benchmarks.measuring import MEMORY, Figure
 
 RECORDS = 50_000
-
-# A child's peak memory starts from its parent's, so a small process stands between the benchmark and the command.
-_METER = """
-import os, subprocess, sys, time
-began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True)
-wall = time.perf_counter() - began
-if os.name == "nt":
-    print(wall, 0, 0)
-else:
-    import resource
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    print(wall, used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-"""
 
 
 def measure(bench):
@@ -55,7 +39,7 @@ class Stick:
     """A folder with one tablet's records, and an empty store to merge them into."""
 
     def __init__(self, bench, project, fill, records):
-        self.project, self._records, self._environment = project, records, bench.environment
+        self.project, self._records, self._bench = project, records, bench
         self._tablet, self._empty = project.device("tablet"), project.device("newcomer")
         fill(self._tablet, records)
         for store in (self._empty, self._tablet):
@@ -68,15 +52,11 @@ class Stick:
         """Wall seconds, CPU seconds and peak bytes. Windows gives only the first."""
         (folder := self.project.folder / "merging").mkdir()
         self._empty.database.copy_to(path := folder / "store.sqlite")
-        command = [sys.executable, "-m", "fieldapp", "sync", path, "--folder", self.project.stick]
-        run = subprocess.run(
-            [sys.executable, "-c", _METER, *command], env=self._environment, capture_output=True, check=False
-        )
-        assert run.returncode == 0, run.stderr
+        cost = self._bench.run("sync", path, "--folder", self.project.stick)
         with Store.open(path) as store:
             assert status(store)["records"] == self._records
         shutil.rmtree(folder)
-        return tuple(map(float, run.stdout.split()))
+        return cost.wall_seconds, cost.cpu_seconds, cost.peak_bytes
 
 
 def import_samples(store, records):

@@ -2,12 +2,8 @@
 
 import csv
 import io
-import os
 import shutil
-import subprocess
-import sys
 from statistics import median
-from typing import NamedTuple
 
 from fieldapp.analysis.folders import write_folder
 from fieldapp.estimators import ssart
@@ -23,37 +19,13 @@ JAGS_DRAWS = 12_000
 RATE = Unit("effective draws an hour", 3600)
 
 
-class Fit(NamedTuple):
-    printed: str
-    cpu_seconds: float
-    peak_bytes: int
-
-    @property
-    def rate(self):
-        rows = csv.DictReader(io.StringIO(self.printed))
-        return next(float(row["estimate"]) for row in rows if row["group"] == "of=year") / self.cpu_seconds
-
-
 def fit(bench, folder, seed=1):
-    """The whole command, in a fresh process."""
-    command = [
-        sys.executable,
-        "-m",
-        "fieldapp",
-        "estimate",
-        "ssart",
-        folder,
-        "--format",
-        "csv",
-        "--set",
-        f"seed={seed}",
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=bench.environment) as process:
-        printed = process.stdout.read().decode()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        raise RuntimeError(f"ssart failed on {folder}.")
-    return Fit(printed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
+    return bench.run("estimate", "ssart", folder, "--format", "csv", "--set", f"seed={seed}")
+
+
+def draws_a_second(run):
+    rows = csv.DictReader(io.StringIO(run.printed))
+    return next(float(row["estimate"]) for row in rows if row["group"] == "of=year") / run.cpu_seconds
 
 
 def measure(bench):
@@ -76,5 +48,5 @@ def measure(bench):
     peer = jags_peer.measure(CASE / "input", 1, JAGS_DRAWS)
     seconds = median(one.cpu_seconds for one in fits)
     yield Figure("SSART's whole run against that of JAGS, CPU time", seconds, peer.cpu_seconds, None)
-    rates = median(one.rate for one in fits), peer.ess / peer.cpu_seconds
+    rates = median(map(draws_a_second, fits)), peer.ess / peer.cpu_seconds
     yield Figure("SSART's effective draws for each CPU second against JAGS", *rates, 150, RATE, is_floor=True)

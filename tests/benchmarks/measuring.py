@@ -1,6 +1,8 @@
 """What benchmarks share: filled stores, fair timing, and the form of a result."""
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from contextlib import ExitStack
@@ -12,6 +14,20 @@ from fieldapp.demo.simulation import fill_store
 from tests.project import Project
 
 SMALL, LARGE = 1_000, 100_000
+
+# A child's peak memory starts from its parent's, so a small process stands between the benchmark and the command.
+_METER = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+wall = time.perf_counter() - began
+if os.name == "nt":
+    print(wall, 0, 0)
+else:
+    import resource
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(wall, used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
 
 
 class Unit(NamedTuple):
@@ -50,6 +66,15 @@ class Figure(NamedTuple):
         return f"{self.what}: {ratio:,.{2 if ratio < 100 else 0}f} ({parts}), {verdict}"
 
 
+class Run(NamedTuple):
+    """What a command printed and cost. Windows gives 0 for the last two."""
+
+    printed: str
+    wall_seconds: float
+    cpu_seconds: float
+    peak_bytes: float
+
+
 class Bench(ExitStack):
     def __init__(self, folder):
         super().__init__()
@@ -64,6 +89,14 @@ class Bench(ExitStack):
     def environment(self):
         """For a process that runs from compiled bytecode, as an installed program does."""
         return {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(self.folder / "bytecode")}
+
+    def run(self, *arguments):
+        """A whole fieldapp command, in a fresh process."""
+        command = [sys.executable, "-c", _METER, sys.executable, "-m", "fieldapp", *arguments]
+        done = subprocess.run(command, env=self.environment, capture_output=True, check=False)
+        assert done.returncode == 0, done.stderr
+        *printed, costs = done.stdout.decode().splitlines(keepends=True)
+        return Run("".join(printed), *map(float, costs.split()))
 
     def filled(self, records):
         """A project, and its tablet that has made this many records. It is built once in a run."""
