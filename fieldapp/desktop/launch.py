@@ -6,17 +6,10 @@ import os
 import signal
 import sys
 import threading
+from importlib import import_module
 
 from fieldapp.support_log import start_logging
 from forms.errors import Refusal
-
-try:
-    from PySide6.QtCore import qInstallMessageHandler
-    from PySide6.QtWidgets import QApplication
-except ImportError as missing:
-    raise Refusal(
-        f"The desktop app needs a system library that is missing ({missing}). The README lists them."
-    ) from None
 
 SWITCH_SECONDS = 0.001
 """Shorter than Python's own, so that the screen gets its turn sooner while a sync or a PDF keeps a thread busy."""
@@ -28,6 +21,10 @@ def run(location: str | None = None, user: str | None = None) -> int:
     """Open the app on a store, or on the last one used, and return its exit status."""
     # What is made at the start lasts until the end, so looking for garbage in it only delays the first form.
     gc.disable()
+    _load_libraries()
+    from PySide6.QtCore import qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
     from fieldapp.desktop.launcher import Launcher
     from sync.store import Store
 
@@ -50,3 +47,16 @@ def run(location: str | None = None, user: str | None = None) -> int:
         gc.freeze()
         gc.enable()
         return application.exec() if launcher.window else 0
+
+
+def _load_libraries() -> None:
+    # Otherwise pydantic searches every installed package for plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # The store goes first, because PySide reads the source of every module that is imported after it.
+    import_module("sync.store.backup")
+    try:
+        import_module("PySide6.QtWidgets")
+    except ImportError as missing:
+        raise Refusal(
+            f"The desktop app needs a system library that is missing ({missing}). See docs/install.md."
+        ) from None

@@ -10,10 +10,11 @@ from tests.benchmarks.measuring import LARGE, Figure, medians
 from tests.benchmarks.screens import NOW
 
 _LEAVE_ONCE_PAINTED = """
-import os, sys
-from PySide6.QtWidgets import QApplication, QMainWindow
+import os
 
 def leave_once_painted(*_):
+    from PySide6.QtWidgets import QApplication
+
     QApplication.processEvents()
     window = next(window for window in QApplication.topLevelWidgets() if window.isVisible())
     window.repaint()
@@ -21,6 +22,8 @@ def leave_once_painted(*_):
     os._exit(0)
 """
 _BARE = f"""{_LEAVE_ONCE_PAINTED}
+from PySide6.QtWidgets import QApplication, QMainWindow
+
 application, window = QApplication([]), QMainWindow()
 window.resize(1280, 800)
 window.show()
@@ -28,8 +31,16 @@ leave_once_painted()
 """
 _APP = f"""{_LEAVE_ONCE_PAINTED}
 from fieldapp.cli import main
+from fieldapp.desktop import launch
 
-QApplication.exec = leave_once_painted
+# Qt is patched only once the app has loaded it, so that the imports keep their real order.
+def load_and_patch(load=launch._load_libraries):
+    load()
+    from PySide6.QtWidgets import QApplication
+
+    QApplication.exec = leave_once_painted
+
+launch._load_libraries = load_and_patch
 main()
 """
 
@@ -40,7 +51,7 @@ def measure(bench):
     store.remember("shift", Shift("Tech 1", "99", "harvest", NOW.date(), store.study.now()).kept())
     store.remember("page", "harvest_sample")
     app = partial(_seconds_until, bench.environment, "harvest_sample", _APP, store.database.location)
-    times = medians(15, app, partial(_seconds_until, bench.environment, "bare", _BARE))
+    times = medians(31, app, partial(_seconds_until, bench.environment, "bare", _BARE))
     yield Figure(f"Launch on {LARGE:,} records against a bare window", *times, limit=5)
 
 
