@@ -48,7 +48,7 @@ class Launcher(ExitStack):
                 return
             release_reserve(Path(location))
             store = opening.enter_context(Store.open(location, self._user))
-            window = MainWindow(store, self._user)
+            window = MainWindow(store, self._user, fit_screen=True)
             opening.callback(window.close)
             single.wanted.connect(self._come_forward)
             self.push(opening.pop_all())
@@ -57,12 +57,13 @@ class Launcher(ExitStack):
             with suppress(OSError):
                 _last_store_note().write_text(store.database.location, encoding="utf-8")
         window.other_store_wanted.connect(self._leave_store)
-        self._show(window, full_screen=window.session.preference("full_screen"))
+        self._show(window)
 
     def welcome(self, trouble: str = "") -> None:
         from fieldapp.desktop.pages.welcome import WelcomeWindow
 
         window = WelcomeWindow(trouble)
+        window.fit_screen()
         window.chosen.connect(self._open_or_say_why, Qt.ConnectionType.QueuedConnection)
         self._show(window)
 
@@ -84,16 +85,8 @@ class Launcher(ExitStack):
         self.welcome()
         self.close()
 
-    def _show(self, window: QMainWindow, *, full_screen: bool = False) -> None:
-        room = window.screen().availableSize()
-        if full_screen:
-            window.resize(window.screen().size())
-            window.showFullScreen()
-        elif room.width() <= window.width() + 100 or room.height() <= window.height() + 50:
-            window.resize(room)
-            window.showMaximized()
-        else:
-            window.show()
+    def _show(self, window: QMainWindow) -> None:
+        window.show()
         earlier, self.window = self.window, window
         if earlier:
             earlier.close()

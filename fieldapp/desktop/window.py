@@ -37,7 +37,7 @@ _SETTLING_MS = 3000
 class MainWindow(Shell):
     other_store_wanted = Signal()
 
-    def __init__(self, store: Store, user: str | None = None) -> None:
+    def __init__(self, store: Store, user: str | None = None, *, fit_screen: bool = False) -> None:
         self.session = session = Session(store)
         super().__init__(session.preference("theme"), session.preference("text_size"))
         self.setWindowTitle(f"{store.name} – {session.study.name} – fieldapp")
@@ -50,6 +50,8 @@ class MainWindow(Shell):
         layout = column(self.bar, self.notices, self._pages, gap=0)
         layout.setStretch(2, 1)
         self.setCentralWidget(boxed(layout))
+        if fit_screen:
+            self.fit_screen(full_screen=session.preference("full_screen"))
 
         self.scanner = ScanCatcher(self)
         self._before_scan: Callable[[], None] = lambda: None

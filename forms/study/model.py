@@ -211,18 +211,18 @@ class Study(Section):
     forms: tuple[str, ...] | None = None
     fields: dict[str, FormOptions] = {}
     codes: dict[str, dict[str, str]] = {}
-    limits: Limits = Limits()
-    creel: Creel = Creel()
+    limits: Limits = Field(default_factory=Limits)
+    creel: Creel = Field(default_factory=Creel)
     shifts: dict[str, Shifts] = {}
-    genetics: Genetics = Genetics()
-    tagging: Tagging = Tagging()
-    data_maps: DataMaps = DataMaps()
+    genetics: Genetics = Field(default_factory=Genetics)
+    tagging: Tagging = Field(default_factory=Tagging)
+    data_maps: DataMaps = Field(default_factory=DataMaps)
     plan: dict[str, Target] = {}
     runs: dict[str, FishRun] = {}
     stations: dict[str, Station] = {}
     stocks: dict[Annotated[str, Field(min_length=1)], Stock] = {}
     harvest_areas: dict[Annotated[str, Field(min_length=1)], HarvestArea] = {}
-    netting: Netting = Netting()
+    netting: Netting = Field(default_factory=Netting)
     strata: dict[str, Strata] = {}
     estimates: dict[str, dict[str, Any]] = {}
     # In the file, a year holds only the keys that differ; the reader fills in the rest.

@@ -80,6 +80,20 @@ def test_a_wrong_file_is_refused_by_name_and_left_as_it_was(choose, tmp_path, bu
     assert (file.read_bytes(), list(data_folder().glob("*.sqlite"))) == (content, [])
 
 
+@pytest.mark.parametrize("full_screen", [False, True])
+def test_the_window_fills_a_small_screen_and_is_styled_for_it_from_the_start(
+    launcher, tablet, monkeypatch, full_screen
+):
+    tablet.remember("preferences", {"full_screen": full_screen})
+    scales, begin = [], MainWindow.show_page
+    monkeypatch.setattr(MainWindow, "show_page", lambda self, name: (scales.append(self.scale), begin(self, name)))
+    launcher.start(tablet.database.location)
+    window = launcher.window
+    assert (window.isVisible(), window.isFullScreen(), window.isMaximized()) == (True, full_screen, not full_screen)
+    assert scales == [window.scale]
+    assert window.scale < 1
+
+
 def test_a_fault_is_told_plainly_and_logged_in_full(launcher, tablet, monkeypatch):
     launcher.start(tablet.database.location)
     monkeypatch.setattr(sys, "excepthook", launcher.report)
