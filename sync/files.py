@@ -70,19 +70,19 @@ def exporting(path: Path) -> Iterator[TextIO]:
         with path.open("w", encoding="utf-8", newline="") as stream:
             yield stream
         return
-    if _is_database(path):
-        raise Refusal(f"{path} is a database, and will not be overwritten. Choose another name.")
+    if database := _database_at(path):
+        raise Refusal(f"{path} is {database}, and will not be overwritten. Choose another name.")
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
         yield stream
 
 
-def _is_database(path: Path) -> bool:
+def _database_at(path: Path) -> str | None:
     with suppress(OSError):
         if is_live_database(path):
-            return True
+            return "a database that is in use"
         with path.open("rb") as file:
-            return file.read(15) == b"SQLite format 3"
-    return False
+            return "a database" if file.read(15) == b"SQLite format 3" else None
+    return None
 
 
 def write_export(path: Path, content: bytes) -> None:
