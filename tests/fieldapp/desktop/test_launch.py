@@ -85,8 +85,8 @@ def test_the_window_fills_a_small_screen_and_is_styled_for_it_from_the_start(
     launcher, tablet, monkeypatch, full_screen
 ):
     tablet.remember("preferences", {"full_screen": full_screen})
-    scales, begin = [], MainWindow.show_page
-    monkeypatch.setattr(MainWindow, "show_page", lambda self, name: (scales.append(self.scale), begin(self, name)))
+    scales, show = [], MainWindow.show_page
+    monkeypatch.setattr(MainWindow, "show_page", lambda self, name: (scales.append(self.scale), show(self, name)))
     launcher.start(tablet.database.location)
     window = launcher.window
     assert (window.isVisible(), window.isFullScreen(), window.isMaximized()) == (True, full_screen, not full_screen)
